@@ -1,0 +1,283 @@
+#include "amplitude.h"
+#include "kernel.h"
+#include "settings.h"
+
+#include <seiscomp/datamodel/amplitude.h>
+
+#include <dlfcn.h>
+
+namespace codakc {
+
+using namespace Seiscomp;
+
+namespace {
+
+bool isInteractive() {
+    static const bool hasQt = dlsym(RTLD_DEFAULT, "qVersion") != nullptr;
+    return hasQt;
+}
+
+} // namespace
+
+CodaAmplitude::CodaAmplitude(const std::string &type, int componentCount)
+    : AmplitudeProcessor(type), _componentCount(componentCount) {
+    setUsedComponent(componentCount == 1 ? Vertical : Any);
+}
+
+bool CodaAmplitude::setup(const Processing::Settings &settings) {
+    // The kernel knows more units than the host, and reads the real one from the inventory.
+    _streamConfig[VerticalComponent].gainUnit = "M/S";
+    if (!AmplitudeProcessor::setup(settings)) {
+        return false;
+    }
+    _context = {
+        {"amplitude_type", type()},
+        {"three_components", _componentCount == 3},
+        {"sensor", settings.networkCode + "." + settings.stationCode + "." + settings.locationCode +
+                       "." + settings.channelCode},
+        {"module", moduleSettings(settings.localConfiguration)},
+        {"bindings", stationSettings(settings)},
+    };
+    describeGeometry(nullptr, nullptr, _context);
+    _plan = {};
+    Value reply = askKernel("configure", _context);
+    if (reply["status"].isSet()) {
+        fail(reply);
+        return false;
+    }
+    _method = reply["method"].text();
+    _config.snrMin = reply["min_snr"].number();
+    _context["configured_min_snr"] = _config.snrMin;
+    setUnit(reply["unit"].text());
+    return true;
+}
+
+void CodaAmplitude::setEnvironment(const DataModel::Origin *origin,
+                                   const DataModel::SensorLocation *receiver,
+                                   const DataModel::Pick *pick) {
+    AmplitudeProcessor::setEnvironment(origin, receiver, pick);
+    describeGeometry(origin, receiver, _context);
+    _plan = {};
+}
+
+void CodaAmplitude::computeTimeWindow() {
+    if (!_trigger || status() > Finished) {
+        return;
+    }
+    // scolv calls again when the analyst has moved the handles, which must stay where they are.
+    if (!_plan.isSet()) {
+        _plan = askKernel("plan", describeRecord());
+        if (_plan["noise"].isSet()) {
+            show(windowOf(_plan["signal"]));
+        }
+    }
+    if (_plan["status"].isSet()) {
+        fail(_plan);
+        // scolv would drop the station unseen. It retries once with a window of its own, and
+        // then shows the trace and the status.
+        if (isInteractive() && !_context["retried"].isSet()) {
+            _context["retried"] = true;
+        } else if (isInteractive()) {
+            setStatus(WaitingForData, 0);
+            AmplitudeProcessor::computeTimeWindow();
+        }
+        return;
+    }
+    setMargin(Core::TimeSpan(0, 0));
+    setTimeWindow(Core::TimeWindow(hostTime(_plan["data"]["start"].number()),
+                                   hostTime(_plan["data"]["end"].number())));
+    _nextAttempt = _plan["first_attempt_time_s"].number();
+}
+
+bool CodaAmplitude::feed(const Record *record) {
+    int component = 0;
+    while (component < _componentCount &&
+           _streamConfig[component].code() != record->channelCode()) {
+        ++component;
+    }
+    // scolv names the components anew when it rotates them.
+    if (component == _componentCount && isInteractive() && !record->channelCode().empty()) {
+        component = std::min<size_t>(std::string("ZNE").find(record->channelCode().back()), 3);
+    }
+    if (component >= _componentCount || !_plan.isSet() || !record->data() ||
+        !(record->samplingFrequency() > 0) || record->endTime() < timeWindow().startTime()) {
+        return false;
+    }
+    _recordings[component].append(*record);
+    _stream.lastRecord = record;
+    if (status() > InProgress) {
+        return true;
+    }
+
+    double reached = HUGE_VAL;
+    for (int index = 0; index < _componentCount; ++index) {
+        reached = std::min(reached, _recordings[index].end());
+    }
+    double start = posixSeconds(timeWindow().startTime());
+    double end = posixSeconds(timeWindow().endTime());
+    setStatus(InProgress, std::clamp(100 * (reached - start) / (_nextAttempt - start), 0.0, 99.0));
+    if (reached >= std::min(_nextAttempt, end)) {
+        measure(reached >= end, std::nullopt);
+    }
+    return true;
+}
+
+// scamp closes a processor whose data have ended. What has come may still hold a window.
+void CodaAmplitude::close() const {
+    if (_plan.isSet() && status() <= InProgress) {
+        const_cast<CodaAmplitude *>(this)->measure(true, std::nullopt);
+    }
+}
+
+void CodaAmplitude::reset() {
+    AmplitudeProcessor::reset();
+    _recordings = {};
+    _filtered = {};
+}
+
+// scolv remeasures only finished processors, and must be able to try a short record.
+bool CodaAmplitude::isFinished() const {
+    return status() > InProgress || (isInteractive() && _stream.lastRecord);
+}
+
+void CodaAmplitude::reprocess(OPT(double) searchBegin, OPT(double) searchEnd) {
+    if (!_stream.lastRecord) {
+        return;
+    }
+    if (signalWindow() != _shown && !_plan["status"].isSet()) {
+        bool restored = signalWindow() == windowOf(_plan["signal"]);
+        _setByHandles = restored ? std::nullopt : std::optional(signalWindow());
+    }
+    measure(true, searchBegin && searchEnd ? Window(*searchBegin, *searchEnd) : _setByHandles);
+}
+
+Fields CodaAmplitude::describeRecord() const {
+    Fields request = _context;
+    List channels;
+    for (int index = 0; index < _componentCount; ++index) {
+        const std::string &code = _streamConfig[index].code();
+        channels.push_back(Fields{
+            {"code", code},
+            {"response", describeResponse(_environment.receiver, code, *_trigger)},
+            {"segments", _recordings[index].segments()},
+        });
+    }
+    request["channels"] = std::move(channels);
+    request["method"] = _method;
+    request["min_snr"] = _config.snrMin;
+    request["saturation_counts"] = _enableSaturationCheck ? Value(_saturationThreshold) : Value();
+    request["p_time_s"] = pick() ? Value(posixSeconds(pick()->time().value())) : Value();
+    return request;
+}
+
+void CodaAmplitude::measure(bool lastChance, const std::optional<Window> &chosen) {
+    Fields request = describeRecord();
+    request["last_chance"] = lastChance;
+    request["want_traces"] = isInteractive();
+    if (chosen) {
+        double trigger = posixSeconds(*_trigger);
+        request["window"] =
+            Fields{{"start", trigger + chosen->first}, {"end", trigger + chosen->second}};
+    }
+    Value reply = askKernel("measure", std::move(request));
+    keepTraces(reply["traces"]);
+    if (reply["next_attempt_time_s"].isSet()) {
+        _nextAttempt = reply["next_attempt_time_s"].number();
+    } else if (reply["ac100"].isSet()) {
+        publish(reply);
+    } else {
+        fail(reply);
+    }
+}
+
+void CodaAmplitude::keepTraces(const Value &traces) {
+    if (!traces.isSet()) {
+        return;
+    }
+    _stream.fsamp = traces["sample_rate_hz"].number();
+    _stream.dataTimeWindow =
+        Core::TimeWindow(hostTime(traces["start"].number()), hostTime(traces["end"].number()));
+    for (int index = 0; index < _componentCount; ++index) {
+        const Samples &motion = traces[std::to_string(index)].as<Samples>();
+        _filtered[index].setData(motion.size(), motion.data());
+    }
+}
+
+void CodaAmplitude::publish(const Value &reply) {
+    _published = Fields{{"method_id", reply["method_id"]}, {"time", reply["scaling_time_s"]}};
+    Window window = windowOf(reply["window"]);
+    show(window);
+    setUnit(reply["unit"].text());
+
+    Result result{};
+    result.component = usedComponent();
+    result.record = _stream.lastRecord.get();
+    result.amplitude.value = reply["ac100"].number();
+    result.time.reference = hostTime(reply["window"]["start"].number());
+    result.time.end = window.second - window.first;
+    result.period = -1;
+    result.snr = reply["snr"].number();
+    setStatus(Finished, 100);
+    emitAmplitude(result);
+}
+
+void CodaAmplitude::fail(const Value &reply) {
+    Status status;
+    if (!status.fromString(reply["status"].text())) {
+        status = Error;
+    }
+    setStatus(status, reply["value"].number());
+}
+
+void CodaAmplitude::show(const Window &signal) {
+    Window noise = windowOf(_plan["noise"]);
+    setNoiseStart(noise.first);
+    setNoiseEnd(noise.second);
+    setSignalStart(signal.first);
+    setSignalEnd(signal.second);
+    _shown = signal;
+}
+
+CodaAmplitude::Window CodaAmplitude::windowOf(const Value &span) const {
+    double trigger = posixSeconds(*_trigger);
+    return {span["start"].number() - trigger, span["end"].number() - trigger};
+}
+
+void CodaAmplitude::finalizeAmplitude(DataModel::Amplitude *amplitude) const {
+    if (amplitude) {
+        amplitude->setMethodID(_published["method_id"].text());
+        amplitude->setScalingTime(DataModel::TimeQuantity(hostTime(_published["time"].number())));
+    }
+}
+
+int CodaAmplitude::capabilities() const {
+    return _componentCount == 1 ? MeasureType : NoCapability;
+}
+
+CodaAmplitude::IDList CodaAmplitude::capabilityParameters(Capability capability) const {
+    return supports(capability) ? IDList{"power", "peak"} : IDList{};
+}
+
+bool CodaAmplitude::setParameter(Capability capability, const std::string &value) {
+    IDList choices = capabilityParameters(capability);
+    bool known = std::find(choices.begin(), choices.end(), value) != choices.end();
+    if (known) {
+        _method = value;
+    }
+    return known;
+}
+
+std::string CodaAmplitude::parameter(Capability capability) const {
+    return supports(capability) ? _method : std::string();
+}
+
+const Processing::AmplitudeProcessor *CodaAmplitude::componentProcessor(Component component) const {
+    return component >= 0 && component < _componentCount ? this : nullptr;
+}
+
+const DoubleArray *CodaAmplitude::processedData(Component component) const {
+    bool held = componentProcessor(component) && _filtered[component].size() > 0;
+    return held ? &_filtered[component] : nullptr;
+}
+
+} // namespace codakc

@@ -1,0 +1,38 @@
+// Kc and Kc_3c, and the ordinary magnitude that stands for them in the summary magnitude.
+#pragma once
+
+#include "value.h"
+
+#include <seiscomp/processing/magnitudeprocessor.h>
+
+namespace codakc {
+
+class CodaMagnitude : public Seiscomp::Processing::MagnitudeProcessor {
+public:
+    // No limits of the host's apply by default. Not marked override: release 6 lacks the method.
+    void setDefaults() {}
+
+    bool setup(const Seiscomp::Processing::Settings &settings) override;
+    std::string typeMw() const override;
+    Status estimateMw(const Seiscomp::Config::Config *config, double magnitude, double &estimation,
+                      double &stdError) override;
+
+protected:
+    CodaMagnitude(const std::string &type, const std::string &amplitudeType);
+
+    Status computeMagnitude(double amplitudeValue, const std::string &unit, double period,
+                            double snr, double delta, double depth,
+                            const Seiscomp::DataModel::Origin *origin,
+                            const Seiscomp::DataModel::SensorLocation *receiver,
+                            const Seiscomp::DataModel::Amplitude *amplitude, const Locale *locale,
+                            double &value) override;
+
+private:
+    void withdrawEstimate() const;
+
+    Fields _context;
+    std::string _originID;
+    std::string _estimateType{"mb"};
+};
+
+} // namespace codakc

@@ -1,0 +1,27 @@
+// Origins, picks, stations and responses, out of the host's data model.
+#pragma once
+
+#include "value.h"
+
+#include <seiscomp/datamodel/origin.h>
+#include <seiscomp/datamodel/sensorlocation.h>
+
+namespace codakc {
+
+inline double posixSeconds(const Seiscomp::Core::Time &time) {
+    return (time - Seiscomp::Core::Time(0, 0)).length();
+}
+
+inline Seiscomp::Core::Time hostTime(double posixSeconds) {
+    return Seiscomp::Core::Time(0, 0) + Seiscomp::Core::TimeSpan(posixSeconds);
+}
+
+// Adds "origin", "site" and the "picks" that the origin has at that station.
+void describeGeometry(const Seiscomp::DataModel::Origin *origin,
+                      const Seiscomp::DataModel::SensorLocation *receiver, Fields &request);
+
+// The gain and analogue stages of one stream; unset if the inventory lacks the stream or its gain.
+Value describeResponse(const Seiscomp::DataModel::SensorLocation *receiver,
+                       const std::string &channelCode, const Seiscomp::Core::Time &time);
+
+} // namespace codakc

@@ -1,0 +1,5 @@
+"""``python -m codakc``."""
+
+from codakc.cli.main import main
+
+raise SystemExit(main())

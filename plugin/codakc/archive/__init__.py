@@ -1,0 +1,1 @@
+"""An archive of earthquakes: events, inventory and waveforms together."""

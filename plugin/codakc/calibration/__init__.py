@@ -1,0 +1,1 @@
+"""Calibrations: reference curves, zones, station terms and formulas, and their file."""

@@ -1,0 +1,108 @@
+"""Strict reading of a JSON document, with errors that name the field."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from codakc.errors import InputError
+from codakc.textfiles import read_unicode
+
+
+class Field:
+    """A value and the path that leads to it."""
+
+    def __init__(self, value: Any, path: str = "") -> None:
+        self.value = value
+        self.path = path
+        self._asked: set[str] = set()
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.path or 'the document'} {problem}")
+
+    def _of_type(self, kinds: type | tuple[type, ...], name: str) -> Any:
+        if self.value is None:
+            raise self.error("is missing")
+        if isinstance(self.value, bool) or not isinstance(self.value, kinds):
+            raise self.error(f"must be {name}, not {str(self.value)[:40]!r}")
+        return self.value
+
+    def __bool__(self) -> bool:
+        return self.value is not None
+
+    def __getitem__(self, key: str) -> "Field":
+        self._asked.add(key)
+        return Field(self._of_type(dict, "an object").get(key), f"{self.path}.{key}".lstrip("."))
+
+    def __enter__(self) -> "Field":
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        """A field that nobody asked for is mistyped, and ignoring it would change the class."""
+        if kind is None and (unknown := sorted(set(self.value) - self._asked)):
+            raise self.error(f"has the unknown field {unknown[0]!r}")
+
+    def members(self) -> dict[str, "Field"]:
+        return {key: self[key] for key in self._of_type(dict, "an object")} if self else {}
+
+    def elements(self) -> list["Field"]:
+        values = self._of_type(list, "a list") if self else []
+        return [Field(value, f"{self.path}[{number}]") for number, value in enumerate(values)]
+
+    def text(self) -> str:
+        return str(self._of_type(str, "text"))
+
+    def number(self, default: float | None = None, *, least: float = -math.inf) -> float:
+        if not self and default is not None:
+            return default
+        value = self._of_type((int, float), "a number")
+        if not abs(value) < 1e300:
+            raise self.error("must be a finite number")
+        if value < least:
+            raise self.error(f"must be at least {least:g}")
+        return float(value)
+
+    def numbers(self) -> tuple[float, ...]:
+        return tuple(element.number() for element in self.elements())
+
+    def interval(self) -> tuple[float, float]:
+        """Two rising numbers; null, or no field at all, leaves an end open."""
+        if not self:
+            return -math.inf, math.inf
+        ends = self.elements()
+        if len(ends) != 2 or ends[0].number(-math.inf) >= ends[1].number(math.inf):
+            raise self.error("must be two rising numbers")
+        return ends[0].number(-math.inf), ends[1].number(math.inf)
+
+
+@contextmanager
+def versioned_document(path: Path, format_name: str, version: int) -> Iterator[Field]:
+    """Open a JSON file of ours. Errors raised in the block get the file's name."""
+    text = read_unicode(path)
+    try:
+        with Field(json.loads(text, object_pairs_hook=_without_repeats)) as document:
+            if document["format"].value != format_name:
+                raise InputError(f'this is not a "{format_name}" file')
+            if document["version"].value != version:
+                raise InputError(
+                    f"format version {document['version'].value!r} is not {version}, "
+                    "which this release reads; a newer codakc may know it"
+                )
+            yield document
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: not JSON: {error.msg} at line {error.lineno}") from None
+    except RecursionError:
+        raise InputError(f"{path}: the JSON is nested too deeply") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError(f"the field {key!r} is given twice")
+        members[key] = value
+    return members

@@ -1,0 +1,201 @@
+"""Read calibration files, format version 1."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from codakc.calibration.curves import Curve, curve_from_window_polynomial
+from codakc.calibration.fields import Field, versioned_document
+from codakc.calibration.model import (
+    Calibration,
+    CodaStart,
+    DepthStep,
+    Errors,
+    Formula,
+    MagnitudeRelation,
+    Scale,
+    StationTerm,
+)
+from codakc.calibration.zones import Zone, make_outline, read_zones
+from codakc.errors import InputError
+from codakc.settings import Settings
+
+FORMAT_NAME = "codakc-calibration"
+FORMAT_VERSION = 1
+BUILT_IN = {"kamchatka": Path(__file__).parent / "data" / "kamchatka.json"}
+SCALE_NAMES = ("power", "peak")
+LONGEST_CURVE_S = 3600.0
+
+
+def load_calibration(source: str | Path = "kamchatka") -> Calibration:
+    """Load a calibration file, or the built-in ``kamchatka``. Raises InputError."""
+    path = BUILT_IN.get(str(source), Path(source))
+    with versioned_document(path, FORMAT_NAME, FORMAT_VERSION) as document:
+        calibration = Calibration(
+            name=document["name"].text(),
+            description=document["description"].text() if document["description"] else "",
+            provenance={
+                key: entry.value for key, entry in document["provenance"].members().items()
+            },
+            default_zone=document["default_zone"].text(),
+            zones=tuple(_zone(entry) for entry in document["zones"].elements()),
+            scales={
+                name: _scale(name, entry) for name, entry in document["scales"].members().items()
+            },
+            stations=tuple(_station(entry) for entry in document["stations"].elements()),
+        )
+        _check_names(calibration)
+    return calibration
+
+
+def calibration_for(settings: Settings) -> Calibration:
+    """The calibration that the settings name, checked against them, with their zone outlines."""
+    calibration = load_calibration(settings.calibration)
+    if settings.zone_file is not None:
+        calibration = calibration.with_outlines(read_zones(Path(settings.zone_file)))
+    calibration.scale(settings.scale_name)
+    if settings.zone is not None:
+        calibration.require_zone(settings.zone)
+    return calibration
+
+
+def _check_names(calibration: Calibration) -> None:
+    if not calibration.scales:
+        raise InputError("scales is missing")
+    calibration.require_zone(calibration.default_zone)
+    for scale in calibration.scales.values():
+        for name in set(scale.curves) - {scale.default_curve}:
+            calibration.require_zone(name)
+    for term in calibration.stations:
+        for name in (*term.own_zones, *term.own_zones.values()):
+            calibration.require_zone(name)
+
+
+def _zone(entry: Field) -> Zone:
+    with entry:
+        name = entry["name"].text()
+        corners = [corner.numbers() for corner in entry["outline"].elements()]
+        try:
+            return Zone(name, make_outline(corners) if corners else ())
+        except (ValueError, IndexError) as error:
+            raise entry["outline"].error(f"is no polygon: {error}") from None
+
+
+def _scale(name: str, entry: Field) -> Scale:
+    if name not in SCALE_NAMES:
+        raise entry.error("is neither power nor peak")
+    with entry:
+        curves = {zone: _curve(curve) for zone, curve in entry["curves"].members().items()}
+        if entry["default_curve"].text() not in curves:
+            raise entry["default_curve"].error("names no curve")
+        band_hz = entry["band_hz"].interval() if name == "power" else None
+        if band_hz and not (band_hz[0] > 0 and math.isfinite(band_hz[1])):
+            raise entry["band_hz"].error("must be two frequencies above 0")
+        with entry["coda_start"] as start:
+            coda_start = CodaStart(
+                start["tp_coefficients"].numbers(), start["s_lag_factor"].number(0.0, least=0)
+            )
+        with entry["errors"] as sigmas:
+            names = ("reading", "component", "station", "site")
+            errors = Errors(*(sigmas[part].number(least=0) for part in names))
+        steps = (_depth_step(step) for step in entry["depth_steps"].elements())
+        slopes = (_small_event_slope(row) for row in entry["small_event_slopes"].elements())
+        return Scale(
+            curves=curves,
+            default_curve=entry["default_curve"].text(),
+            formula=_formula(entry["formula"]),
+            coda_start=coda_start,
+            errors=errors,
+            band_hz=band_hz,
+            delta_comp=entry["delta_comp"].number(0.0),
+            depth_steps=tuple(sorted(steps, key=lambda step: step.from_km)),
+            small_event_slopes=tuple(sorted(slopes)),
+            magnitude=_relation(entry["magnitude"]) if entry["magnitude"] else None,
+        )
+
+
+def _curve(entry: Field) -> Curve:
+    with entry:
+        if entry["window_polynomial"]:
+            first_s, last_s = entry["window_starts_s"].interval()
+            if not (first_s >= 0 and first_s + 10 <= last_s <= LONGEST_CURVE_S):
+                raise entry["window_starts_s"].error(f"must span 10 to {LONGEST_CURVE_S:g} s")
+            coefficients = entry["window_polynomial"].numbers()
+            if len(coefficients) != 3:
+                raise entry["window_polynomial"].error("must be c0, c1 and c2")
+            with np.errstate(all="ignore"):
+                curve = curve_from_window_polynomial(coefficients, first_s, last_s)
+        else:
+            times_s = np.array(entry["times_s"].numbers())
+            lg_amplitudes = np.array(entry["lg_amplitudes"].numbers())
+            if len(times_s) < 2 or (np.diff(times_s) <= 0).any() or times_s[-1] > LONGEST_CURVE_S:
+                raise entry["times_s"].error(f"must rise, up to {LONGEST_CURVE_S:g} s at most")
+            if len(lg_amplitudes) != len(times_s):
+                raise entry["lg_amplitudes"].error("needs one value for each of times_s")
+            curve = Curve(times_s, lg_amplitudes, entry["lg_s120_over_s100"].number(0.0))
+        if not curve.lg_amplitudes[0] > curve.lg_amplitudes[-1]:
+            raise entry.error("does not decay")
+        return curve
+
+
+def _formula(entry: Field) -> Formula:
+    with entry:
+        coefficients = entry["coefficients"].numbers()
+        if len(coefficients) not in (2, 3):
+            raise entry["coefficients"].error("must be a line or a parabola, constant first")
+        low, high = entry["valid_levels"].interval()
+        curvature = coefficients[2] if len(coefficients) == 3 else 0.0
+        slopes = [
+            coefficients[1] + (2 * curvature * end if curvature else 0) for end in (low, high)
+        ]
+        slope_beyond = entry["slope_beyond"].number(None if curvature else coefficients[1])
+        if not min(*slopes, slope_beyond) > 0:
+            raise entry.error("must rise with the level, within valid_levels and beyond")
+        return Formula(coefficients, (low, high), slope_beyond)
+
+
+def _depth_step(entry: Field) -> DepthStep:
+    with entry:
+        return DepthStep(
+            entry["from_km"].number(),
+            entry["delta_depth"].number(),
+            entry["source_extra"].number(0.0),
+        )
+
+
+def _small_event_slope(entry: Field) -> tuple[float, float]:
+    with entry:
+        return entry["class"].number(), entry["alpha_per_s"].number()
+
+
+def _relation(entry: Field) -> MagnitudeRelation:
+    with entry:
+        if not entry["type"].text().isalnum():
+            raise entry["type"].error("must be a magnitude type such as Mw")
+        return MagnitudeRelation(
+            entry["type"].text(),
+            entry["intercept"].number(),
+            entry["slope"].number(least=0),
+            entry["sigma"].number(least=0),
+            entry["valid_classes"].interval(),
+        )
+
+
+def _station(entry: Field) -> StationTerm:
+    with entry:
+        if entry["scale"] and entry["scale"].text() not in SCALE_NAMES:
+            raise entry["scale"].error("is neither power nor peak")
+        if not entry["codes"].elements():
+            raise entry["codes"].error("is missing")
+        return StationTerm(
+            codes=tuple(code.text() for code in entry["codes"].elements()),
+            latitude_deg=entry["latitude_deg"].number(),
+            longitude_deg=entry["longitude_deg"].number(),
+            network=entry["network"].text() if entry["network"] else None,
+            scale=entry["scale"].value,
+            delta_st=entry["delta_st"].number() if entry["delta_st"] else None,
+            delta_st_error=entry["delta_st_error"].number() if entry["delta_st_error"] else None,
+            own_zones={zone: own.text() for zone, own in entry["own_zones"].members().items()},
+            excluded=entry["excluded"].text() if entry["excluded"] else None,
+        )

@@ -1,0 +1,79 @@
+"""``codakc measure``."""
+
+import argparse
+
+from codakc.archive.measuring import Measurer
+from codakc.archive.running import for_each_event
+from codakc.calibration.files import calibration_for
+from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.options import (
+    add_output_arguments,
+    add_setting_arguments,
+    open_output,
+    settings_from,
+)
+from codakc.errors import InputError
+from codakc.settings import OPTIONS
+from codakc.writers.bulletin_writer import write_quakeml, write_scml
+from codakc.writers.csv_writer import write_csv
+from codakc.writers.json_writer import write_json
+from codakc.writers.table_writer import write_table
+
+WRITERS = {
+    "table": write_table,
+    "json": write_json,
+    "csv": write_csv,
+    "quakeml": write_quakeml,
+    "scml": write_scml,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_setting_arguments(parser)
+    add_output_arguments(parser, WRITERS)
+    parser.add_argument(
+        "--delta-st",
+        action="append",
+        default=[],
+        metavar="NET.STA=X",
+        help="a station correction in class units; may be repeated",
+    )
+    parser.add_argument(
+        "--lapse",
+        nargs=2,
+        type=float,
+        metavar=("START", "END"),
+        help="measure this window, in seconds after the origin, at every station",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = settings_from(arguments)
+    if arguments.lapse and not 0 < arguments.lapse[0] < arguments.lapse[1]:
+        raise InputError("--lapse needs a start after the origin, and an end after the start")
+    measurer = Measurer(
+        calibration_for(settings),
+        settings,
+        dict(_station_correction(text) for text in arguments.delta_st),
+        arguments.lapse and tuple(arguments.lapse),
+    )
+    with open_output(arguments.output) as out:
+        archive = open_archive(arguments)
+        for station in measurer.delta_st:
+            if not any(stream.startswith(f"{station}.") for stream in archive.inventory.epochs):
+                raise InputError(f"--delta-st: the inventory has no station {station}")
+        events = for_each_event(archive, measurer, arguments.jobs)
+        WRITERS[arguments.format](events, settings, out)
+
+
+def _station_correction(text: str) -> tuple[str, float]:
+    station, equals, value = text.partition("=")
+    if not equals or station.count(".") != 1:
+        raise InputError(f"--delta-st {text}: write it like CI.CLC=-0.2")
+    try:
+        delta_st = float(OPTIONS["delta_st"].parse(value))
+        OPTIONS["delta_st"].check(delta_st)
+    except InputError as error:
+        raise InputError(f"--delta-st {station}: {error}") from None
+    return station, delta_st

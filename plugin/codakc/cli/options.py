@@ -1,0 +1,51 @@
+"""Flags that several commands share: settings and output."""
+
+import argparse
+import sys
+from collections.abc import Collection
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import TextIO
+
+from codakc.settings import OPTIONS, Settings
+from codakc.textfiles import whole_file
+
+
+def flag_of(name: str) -> str:
+    """The flag for a field of Settings."""
+    return "--" + name.replace("_", "-")
+
+
+def add_setting_arguments(parser: argparse.ArgumentParser, names: Collection[str] = ()) -> None:
+    """A flag for each named setting, or for all that the command line has."""
+    group = parser.add_argument_group("settings")
+    for name in names or [name for name, option in OPTIONS.items() if not option.host_only]:
+        option, default = OPTIONS[name], getattr(Settings(), name)
+        if option.kind == "boolean":
+            group.add_argument(flag_of(name), action="store_true", help=option.help)
+            continue
+        group.add_argument(
+            flag_of(name),
+            type=float if option.kind == "double" else str,
+            choices=option.choices or None,
+            default=default,
+            metavar=None if option.choices else {"file": "FILE", "double": "X"}.get(option.kind),
+            help=option.help + ("" if default is None else f" Default: {default}."),
+        )
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    names = [name for name, option in OPTIONS.items() if not option.host_only]
+    return Settings(**{name: getattr(arguments, name) for name in names if name in arguments})
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
+    parser.add_argument("--format", choices=formats, default="table", help="default: table")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="instead of standard output"
+    )
+
+
+def open_output(path: Path | None) -> AbstractContextManager[TextIO]:
+    """Standard output, or a file that appears whole or not at all."""
+    return nullcontext(sys.stdout) if path is None else whole_file(path)

@@ -1,0 +1,1 @@
+"""The Python side of the SeisComP plugin. Imports neither ObsPy nor SciPy."""

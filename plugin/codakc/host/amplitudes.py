@@ -1,0 +1,147 @@
+"""The amplitude processor's requests: configure, plan, measure."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from codakc import method_id
+from codakc.calibration.curves import PAPER_WINDOW_S
+from codakc.errors import InputError
+from codakc.host.bindings import cached_calibration, read_settings
+from codakc.host.messages import (
+    Message,
+    absolute_span,
+    channels_of,
+    lapse_span,
+    origin_of,
+    picks_of,
+    site_of,
+)
+from codakc.host.statuses import rejected
+from codakc.kernel.amplitude import measure_amplitude
+from codakc.kernel.planning import TAIL_S, Plan, plan_record
+from codakc.kernel.preparing import Component, prepare_component
+from codakc.kernel.reasons import Reason, RejectionError
+from codakc.kernel.records import Span
+from codakc.kernel.response import usable_response
+from codakc.kernel.results import UNITS
+from codakc.kernel.scales import METHODS
+from codakc.settings import Settings
+
+RETRY_EVERY_S = 5.0
+# scolv reports a click as a range of 1 s.
+LONGEST_CLICK_S = 1.5
+_MAY_PASS = {
+    Reason.GAP,
+    Reason.OVERLAP,
+    Reason.DEAD,
+    Reason.CLIPPED,
+    Reason.SPIKE,
+    Reason.RECORD_TOO_SHORT,
+}
+
+
+def configure(request: Message) -> Message:
+    """Check the bindings and the calibration, before any data are requested."""
+    settings = _settings(request)
+    cached_calibration(settings)
+    default_snr = METHODS[settings.scale_name].default_min_snr
+    return {
+        "method": settings.method,
+        "unit": UNITS[settings.method],
+        "min_snr": default_snr if settings.min_snr is None else settings.min_snr,
+    }
+
+
+def plan(request: Message) -> Message:
+    """The windows, and the data to request."""
+    record_plan = _plan(request)
+    for channel in channels_of(request):
+        usable_response(channel, record_plan.settings.gain_only)
+    first_attempt_s = record_plan.first_window_s[1] + TAIL_S
+    last_s = min(first_attempt_s + record_plan.settings.extra_wait_s, record_plan.data_s[1])
+    time_s = record_plan.origin_time_s
+    return {
+        "noise": absolute_span(record_plan.noise_s, time_s),
+        "signal": absolute_span(record_plan.first_window_s, time_s),
+        "data": absolute_span((record_plan.data_s[0], last_s), time_s),
+        "first_attempt_time_s": time_s + first_attempt_s,
+    }
+
+
+def measure(request: Message) -> Message:
+    """Ac100, a rejection, or the time at which more data could make a difference."""
+    record_plan = _plan(request)
+    time_s = record_plan.origin_time_s
+    components = [prepare_component(channel, record_plan) for channel in channels_of(request)]
+    recorded_s = min(component.motion.end_s for component in components)
+    reply = {"traces": _traces(components, time_s)} if request["want_traces"] else {}
+    wait = {"next_attempt_time_s": time_s + recorded_s + RETRY_EVERY_S}
+    chosen_s = None
+    if "window" in request:
+        chosen_s = _analyst_window(lapse_span(request["window"], time_s), record_plan, recorded_s)
+    try:
+        amplitude = measure_amplitude(components, record_plan, chosen_s)
+    except RejectionError as rejection:
+        if rejection.reason in _MAY_PASS and not request["last_chance"]:
+            return reply | wait
+        return reply | rejected(rejection, request)
+    start_s, end_s = amplitude.window_s
+    cut_short = record_plan.settings.method == "power" and end_s - start_s < PAPER_WINDOW_S - 0.01
+    if cut_short and not request["last_chance"]:
+        return reply | wait
+    return reply | {
+        "ac100": amplitude.ac100,
+        "unit": UNITS[record_plan.settings.method],
+        "snr": amplitude.snr,
+        "window": absolute_span(amplitude.window_s, time_s),
+        "method_id": method_id.encode(amplitude.reduction),
+        "scaling_time_s": time_s + 100.0,
+    }
+
+
+def _settings(request: Message) -> Settings:
+    kind = request["amplitude_type"]
+    settings = read_settings(request["bindings"], request["module"], kind)
+    if request["three_components"]:
+        settings = replace(settings, method="peak3c")
+    elif settings.method == "peak3c":
+        raise InputError(f"amplitudes.{kind}.method: peak3c has a type of its own, Ac100_3c")
+    # What the analyst has changed in scolv.
+    if request.get("method", settings.method) != settings.method:
+        settings = replace(settings, method=request["method"])
+    if request.get("min_snr") != request.get("configured_min_snr"):
+        settings = replace(settings, min_snr=request["min_snr"])
+    return settings
+
+
+def _plan(request: Message) -> Plan:
+    site = site_of(request)
+    settings = _settings(request)
+    calibration = cached_calibration(settings)
+    return plan_record(origin_of(request), site, picks_of(request), calibration, settings)
+
+
+def _analyst_window(marked_s: Span, record_plan: Plan, recorded_s: float) -> Span:
+    """A click starts a 30 s window. What overhangs the recorded coda is cut off."""
+    start_s, end_s = sorted(marked_s)
+    if end_s - start_s <= LONGEST_CLICK_S:
+        start_s = (start_s + end_s) / 2
+        end_s = start_s + PAPER_WINDOW_S
+    within_s = max(start_s, record_plan.coda_s[0]), min(end_s, record_plan.coda_s[1], recorded_s)
+    long_enough = within_s[1] - within_s[0] >= record_plan.method.shortest_s
+    return within_s if long_enough else (start_s, end_s)
+
+
+def _traces(components: Sequence[Component], origin_time_s: float) -> Message:
+    """The filtered components on the vertical's time axis, which is all that the host can show."""
+    vertical = components[0].motion
+    times_s = vertical.start_s + np.arange(len(vertical.values)) / vertical.rate_hz
+    traces = absolute_span((vertical.start_s, vertical.end_s), origin_time_s)
+    traces["sample_rate_hz"] = vertical.rate_hz
+    for number, component in enumerate(components):
+        motion = component.motion
+        own_times_s = motion.start_s + np.arange(len(motion.values)) / motion.rate_hz
+        traces[str(number)] = np.interp(times_s, own_times_s, motion.values, 0, 0).tobytes()
+    return traces

@@ -1,0 +1,115 @@
+"""Settings from the host's keys.
+
+A station's bindings come before the module's configuration. Aliases and the three-component
+types inherit from Ac100 and Kc all but the keys that only amplitudes have.
+"""
+
+import difflib
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from codakc.calibration.files import calibration_for
+from codakc.calibration.model import Calibration
+from codakc.errors import InputError
+from codakc.settings import OPTIONS, Settings
+
+Keys = Mapping[str, str]
+
+MAGNITUDE_OF = {"Ac100": "Kc", "Ac100_3c": "Kc_3c"}
+# The host's keys that look like a slip of one of ours.
+HOST_KEYS = {"minSNR", "minDist", "minDepth", "maxDepth", "regionFile"}
+WINDOW_KEYS = {"noiseBegin", "noiseEnd", "signalBegin", "signalEnd"}
+
+
+def split_list(text: str) -> list[str]:
+    """The items of one of the host's lists."""
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def read_settings(
+    bindings: Keys, module: Keys, amplitude_type: str, magnitude_type: str | None = None
+) -> Settings:
+    """The settings of a magnitude type, or without one, of an amplitude type."""
+    return _read_settings(
+        tuple(bindings.items()), tuple(module.items()), amplitude_type, magnitude_type
+    )
+
+
+@lru_cache(maxsize=4096)
+def _read_settings(
+    bindings: tuple[tuple[str, str], ...],
+    module: tuple[tuple[str, str], ...],
+    amplitude_type: str,
+    magnitude_type: str | None,
+) -> Settings:
+    role = "amplitude" if magnitude_type is None else "magnitude"
+    amplitude = f"amplitudes.{amplitude_type}."
+    magnitude = f"magnitudes.{magnitude_type or _partner(amplitude_type, dict(module))}."
+    own, other = (amplitude, magnitude) if role == "amplitude" else (magnitude, amplitude)
+    prefixes = list(dict.fromkeys([own, other, "magnitudes.Kc.", "amplitudes.Ac100."]))
+    values: dict[str, Any] = {}
+    for entries in (bindings, module):
+        for prefix in prefixes:
+            for key, text in entries:
+                name = _setting_name(key, prefix, role, prefix == own)
+                if name is None or name in values or not text.strip():
+                    continue
+                try:
+                    values[name] = OPTIONS[name].parse(text)
+                    OPTIONS[name].check(values[name])
+                except InputError as error:
+                    raise InputError(f"{key}: {error}") from None
+    return Settings(**values)
+
+
+def _partner(amplitude_type: str, module: Keys) -> str:
+    for alias in split_list(module.get("magnitudes.aliases", "")):
+        if alias.split(":")[2:] == [amplitude_type]:
+            return alias.split(":")[0]
+    return MAGNITUDE_OF.get(amplitude_type, "Kc")
+
+
+def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
+    """The setting that a key stands for in this role. A slip raises: it would change the class."""
+    word = key.removeprefix(prefix)
+    if word == key or "." in word:
+        return None
+    if own and role == "amplitude" and word in WINDOW_KEYS:
+        raise InputError(f"{key} does not apply: coda windows count from the origin; remove it")
+    names = {option.key.lower(): name for name, option in OPTIONS.items()}
+    cutoff = 1.0 if word in HOST_KEYS else 0.8
+    near = difflib.get_close_matches(word.lower(), names, 1, cutoff)
+    if not near:
+        return None
+    option = OPTIONS[names[near[0]]]
+    group = prefix.partition("s.")[0]
+    if option.profile not in ("both", group):
+        if option.declared_by_host or not (own or option.profile == role):
+            return None
+        raise InputError(
+            f"{key} is misplaced: {option.key} belongs in the {option.profile} profile"
+        )
+    if option.profile not in ("both", role) or (option.profile == "amplitude" and not own):
+        return None
+    if word != option.key:
+        raise InputError(f"{key} is not a setting; did you mean {prefix}{option.key}?")
+    return names[near[0]]
+
+
+def cached_calibration(settings: Settings) -> Calibration:
+    """The settings' calibration, read again only when its files change."""
+    paths = [Path(name) for name in (settings.calibration, settings.zone_file) if name]
+    stamps = tuple(path.stat().st_mtime_ns if path.is_file() else None for path in paths)
+    calibration = _calibration(settings.calibration, settings.zone_file, settings.method, stamps)
+    if settings.zone is not None:
+        calibration.require_zone(settings.zone)
+    return calibration
+
+
+@lru_cache(maxsize=64)
+def _calibration(
+    source: str, zone_file: str | None, method: str, stamps: tuple[int | None, ...]
+) -> Calibration:
+    return calibration_for(Settings(calibration=source, zone_file=zone_file, method=method))

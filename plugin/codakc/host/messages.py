@@ -1,0 +1,87 @@
+"""The bridge's requests as kernel types. plugin/bridge/metadata.cpp writes them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from codakc.kernel.reasons import Reason, RejectionError
+from codakc.kernel.records import Channel, Origin, Picks, Response, Segment, Site, Span
+from codakc.kernel.traveltime import earliest_picks
+
+Message = dict[str, Any]
+
+# SEED's letters for poles and zeros: A is in rad/s, B in Hz. D, digital, is left out.
+_TO_RAD_S = {"A": 1.0, "B": 2 * math.pi}
+
+
+def origin_of(request: Message) -> Origin | None:
+    return Origin(**request["origin"]) if request["origin"] else None
+
+
+def site_of(request: Message) -> Site:
+    if request["origin"] is None:
+        raise RejectionError(Reason.NO_ORIGIN, "lapse time needs an origin; picks are not enough")
+    if request["site"] is None:
+        raise RejectionError(Reason.NO_METADATA, "the inventory has no position for it")
+    return Site(**request["site"])
+
+
+def picks_of(request: Message) -> Picks:
+    phases = [(pick["phase"], pick["time_s"]) for pick in request["picks"]]
+    if not any(phase.startswith("P") for phase, _ in phases) and request["p_time_s"] is not None:
+        phases.append(("P", request["p_time_s"]))
+    return earliest_picks(phases)
+
+
+def channels_of(request: Message) -> list[Channel]:
+    """The vertical comes first."""
+    return [
+        Channel(
+            channel["code"],
+            number == 0,
+            tuple(
+                Segment(each["start_time_s"], each["sample_rate_hz"], np.frombuffer(each["counts"]))
+                for each in channel["segments"]
+            ),
+            _response(channel["response"]) if channel["response"] else None,
+            request["saturation_counts"],
+        )
+        for number, channel in enumerate(request["channels"])
+    ]
+
+
+def lapse_span(span: Message, origin_time_s: float) -> Span:
+    return span["start"] - origin_time_s, span["end"] - origin_time_s
+
+
+def absolute_span(span_s: Span, origin_time_s: float) -> Message:
+    return {"start": origin_time_s + span_s[0], "end": origin_time_s + span_s[1]}
+
+
+def _response(described: Message) -> Response:
+    sensor = described["sensor_stages"]
+    analogue = [
+        stage
+        for stage in (*sensor, *described["datalogger_stages"])
+        if stage.get("type") in _TO_RAD_S
+    ]
+    poles, zeros = (
+        tuple(
+            root * _TO_RAD_S[stage["type"]]
+            for stage in analogue
+            for root in np.frombuffer(stage[kind] or b"", dtype=complex).tolist()
+        )
+        for kind in ("poles", "zeros")
+    )
+    table = np.frombuffer((sensor and sensor[0].get("table")) or b"").reshape(-1, 3).tolist()
+    frequency_hz = described["gain_frequency_hz"]
+    return Response(
+        described["gain"],
+        described["unit"],
+        1.0 if frequency_hz is None else frequency_hz,
+        poles,
+        zeros,
+        tuple(map(tuple, table)),
+        shape_known=bool(table) or any(stage in analogue for stage in sensor),
+    )

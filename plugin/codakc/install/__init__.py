@@ -1,0 +1,1 @@
+"""Put the plugin into a SeisComP installation, check it, and take it out again."""

@@ -1,0 +1,1 @@
+"""The seismology: NumPy arrays in, typed results out. Imports neither ObsPy nor SciPy."""

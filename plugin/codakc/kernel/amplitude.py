@@ -1,0 +1,127 @@
+"""Ac100: the coda's level, reduced to 100 s along the reference curve."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.errors import InputError
+from codakc.kernel.blocks import BLOCK_S, block_count, block_edges_s
+from codakc.kernel.planning import Plan
+from codakc.kernel.preparing import Component
+from codakc.kernel.records import Span
+from codakc.kernel.results import Amplitude, Reduction
+from codakc.kernel.scales import lg_reduction, reading_edges_s
+from codakc.kernel.windows import (
+    check_chosen_window,
+    choose_coda_window,
+    choose_noise_window,
+    window_snr,
+)
+
+SHORTEST_SPLIT_S = 15.0
+LEAST_SLOPE_BLOCKS = 3
+
+
+def measure_amplitude(
+    components: Sequence[Component], plan: Plan, window_s: Span | None = None
+) -> Amplitude:
+    """Measure the given window, or choose one."""
+    noise_levels = [
+        plan.method.noise_level(part.motion, choose_noise_window(part, plan)) for part in components
+    ]
+    if window_s is None:
+        window_s = choose_coda_window(components, noise_levels, plan)
+        if plan.settings.method == "peak":
+            window_s = _reading_part(window_s, plan.settings.peak_reading)
+    else:
+        check_chosen_window(window_s, components, noise_levels, plan)
+
+    def read(number: int, edges_s: Floats) -> Floats:
+        return plan.method.lg_ac100(
+            components[number].motion, edges_s, noise_levels[number], plan.curve
+        )
+
+    numbers = range(len(components))
+    parts_s = _component_parts(window_s, len(components), plan.settings.window)
+    one_peak = plan.settings.method != "power" and plan.settings.peak_reading != "average"
+    lg_levels = [
+        np.mean(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))
+        for number, part in enumerate(parts_s)
+    ]
+    edges_s = block_edges_s(window_s)
+    lg_blocks = np.array([read(number, edges_s) for number in numbers])
+    return Amplitude(
+        ac100=float(10 ** np.mean(lg_levels)),
+        window_s=window_s,
+        snr=window_snr(window_s, components, noise_levels, plan),
+        reduction=Reduction(
+            method=plan.settings.method,
+            band_hz=plan.scale.band_hz,
+            zone=plan.zone,
+            lg_level=lg_reduction(plan.method, plan.curve, window_s),
+            readings=1 if one_peak else block_count(parts_s[0]),
+            components=len(components),
+            horizontals=sum(not part.vertical for part in components),
+        ),
+        component_ac100={
+            components[number].code: float(10 ** lg_blocks[number].mean()) for number in numbers
+        },
+        alpha_per_s=_slope_per_s(edges_s, lg_blocks.mean(axis=0)),
+    )
+
+
+def reduce_again(ac100: float, old: Reduction, window_s: Span, plan: Plan) -> Amplitude:
+    """Ac100 for the plan's origin and zone, from one measured for another in the same window."""
+    if old.band_hz != plan.scale.band_hz:
+        raise InputError(
+            f"the amplitude was measured at {old.band_hz} Hz, "
+            f"and calibration {plan.calibration.name} is for {plan.scale.band_hz} Hz"
+        )
+    new = replace(old, zone=plan.zone, lg_level=lg_reduction(plan.method, plan.curve, window_s))
+    return Amplitude(
+        ac100=ac100 * 10 ** (old.lg_level - new.lg_level),
+        window_s=window_s,
+        snr=math.nan,
+        reduction=new,
+    )
+
+
+def direct_amplitude(component: Component, plan: Plan) -> float | None:
+    """The largest swing of the direct waves, or None where they are flawed."""
+    start_s, end_s = plan.onsets.p_s, 1.5 * plan.onsets.s_s + 5.0
+    if any(flaw.start_s < end_s and flaw.end_s > start_s for flaw in component.flaws):
+        return None
+    samples = component.motion.between(start_s, end_s)
+    return float(np.abs(samples).max()) if len(samples) else None
+
+
+def _reading_part(window_s: Span, reading: str) -> Span:
+    """The part of the window in which the one-component procedure looks for its peak."""
+    start_s, end_s = window_s
+    if reading == "middle" and end_s - start_s >= SHORTEST_SPLIT_S:
+        third_s = (end_s - start_s) / 3
+        return start_s + third_s, end_s - third_s
+    if reading == "nearest100":
+        start_s = max(start_s, min(100.0 - BLOCK_S / 2, end_s - BLOCK_S))
+        return start_s, start_s + BLOCK_S
+    return window_s
+
+
+def _component_parts(window_s: Span, count: int, window: str) -> list[Span]:
+    """The paper reads each component in a third of its own, so that the errors are independent."""
+    start_s, end_s = window_s
+    if window == "full" or end_s - start_s < SHORTEST_SPLIT_S:
+        return [window_s] * count
+    part_s = (end_s - start_s) / count
+    return [(start_s + number * part_s, start_s + (number + 1) * part_s) for number in range(count)]
+
+
+def _slope_per_s(edges_s: Floats, lg_levels: Floats) -> float | None:
+    """The slope anomaly α: how the reduced level drifts with lapse time (Gusev 1995)."""
+    if len(lg_levels) < LEAST_SLOPE_BLOCKS:
+        return None
+    times_s = edges_s[:-1] - edges_s[:-1].mean()
+    return float(times_s @ lg_levels / (times_s @ times_s))

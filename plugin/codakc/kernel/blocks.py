@@ -1,0 +1,19 @@
+"""A window is read in blocks of about 10 s, the length that the peak curve was built from."""
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.kernel.records import Span
+
+BLOCK_S = 10.0
+
+
+def block_count(window_s: Span) -> int:
+    """How many independent readings a window holds."""
+    # The odd offset keeps round window lengths away from the rounding boundary.
+    return max(1, int((window_s[1] - window_s[0]) / BLOCK_S + 0.4567))
+
+
+def block_edges_s(window_s: Span) -> Floats:
+    """The edges of equal blocks that fill the window."""
+    return np.linspace(*window_s, block_count(window_s) + 1)

@@ -1,0 +1,60 @@
+"""From counts to screened ground motion."""
+
+from dataclasses import dataclass
+
+from codakc.kernel.filters import BandPass, Instrument, Seismograph
+from codakc.kernel.joining import join_segments
+from codakc.kernel.planning import Plan
+from codakc.kernel.quality.counts import find_count_flaws
+from codakc.kernel.reasons import Reason, RejectionError
+from codakc.kernel.records import Channel, Record
+from codakc.kernel.response import usable_response
+from codakc.kernel.restitution import restitute, settling_time_s
+from codakc.kernel.traces import Flaw, Trace
+
+
+@dataclass(frozen=True)
+class Component:
+    """One channel as the scale's instrument would have recorded it, with its flaws."""
+
+    code: str
+    vertical: bool
+    motion: Trace
+    flaws: tuple[Flaw, ...]
+    settling_s: float
+
+
+def choose_channels(record: Record, method: str) -> tuple[Channel, ...]:
+    """The channels that a method reads, the vertical first."""
+    vertical = [channel for channel in record.channels if channel.vertical][:1]
+    horizontal = sorted(
+        (channel for channel in record.channels if not channel.vertical),
+        key=lambda channel: channel.code[-1:] not in "N1",
+    )
+    if method == "peak3c":
+        if not vertical or len(horizontal) < 2:
+            raise RejectionError(Reason.MISSING_COMPONENT, "peak3c needs three components")
+        return (*vertical, *horizontal[:2])
+    if vertical:
+        return tuple(vertical)
+    if method == "peak" and horizontal:
+        return (horizontal[-1],)
+    raise RejectionError(Reason.MISSING_COMPONENT, "there is no vertical component")
+
+
+def instrument_for(plan: Plan) -> Instrument:
+    """The standard instrument of the plan's scale."""
+    band_hz = plan.scale.band_hz
+    return Seismograph() if band_hz is None else BandPass(*band_hz)
+
+
+def prepare_component(channel: Channel, plan: Plan) -> Component:
+    """Join, screen and restitute one channel."""
+    response = usable_response(channel, plan.settings.gain_only)
+    counts, flaws = join_segments(channel, plan.origin_time_s, plan.data_s)
+    instrument = instrument_for(plan)
+    motion = restitute(counts, response, instrument)
+    flaws += find_count_flaws(counts, channel)
+    return Component(
+        channel.code, channel.vertical, motion, tuple(flaws), settling_time_s(instrument)
+    )

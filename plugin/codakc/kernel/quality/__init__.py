@@ -1,0 +1,1 @@
+"""Checks that find what must not be measured."""

@@ -1,0 +1,100 @@
+"""What the kernel is given. Absolute times are POSIX seconds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Span = tuple[float, float]
+"""Start and end in lapse seconds, counted from the origin time."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where and when an earthquake began."""
+
+    time_s: float
+    latitude_deg: float
+    longitude_deg: float
+    depth_km: float | None
+    id: str | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """A station and its position."""
+
+    network: str
+    station: str
+    latitude_deg: float
+    longitude_deg: float
+
+
+@dataclass(frozen=True)
+class Picks:
+    """The earliest P and S picks at a station."""
+
+    p_time_s: float | None = None
+    s_time_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Response:
+    """``gain`` counts per ``unit`` at ``gain_frequency_hz``, shaped by the analogue stages.
+
+    Poles and zeros are in rad/s; ``table`` has rows of Hz, amplitude and phase in degrees.
+    ``shape_known`` is False where the metadata give a gain and nothing else.
+    """
+
+    gain: float
+    unit: str
+    gain_frequency_hz: float = 1.0
+    poles: tuple[complex, ...] = ()
+    zeros: tuple[complex, ...] = ()
+    table: tuple[tuple[float, float, float], ...] = ()
+    shape_known: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """Evenly sampled counts without a gap."""
+
+    start_time_s: float
+    sample_rate_hz: float
+    counts: NDArray[np.number[Any]]
+
+    @property
+    def end_time_s(self) -> float:
+        """When the next sample would be due."""
+        return self.start_time_s + len(self.counts) / self.sample_rate_hz
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One component. ``saturation_counts`` is a known clip level, if there is one."""
+
+    code: str
+    vertical: bool
+    segments: tuple[Segment, ...]
+    response: Response | None
+    saturation_counts: float | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """The components of one sensor for one earthquake. ``sensor`` reads like ``CI.CLC..HH``."""
+
+    sensor: str
+    site: Site | None
+    channels: tuple[Channel, ...]
+    picks: Picks = Picks()
+
+    @property
+    def station(self) -> str:
+        """Network and station code, like ``CI.CLC``."""
+        return ".".join(self.sensor.split(".")[:2])
+
+    def stream(self, channel: Channel) -> str:
+        """The full code of one of the channels, like ``CI.CLC..HHZ``."""
+        return f"{self.sensor.rpartition('.')[0]}.{channel.code}"

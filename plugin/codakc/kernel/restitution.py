@@ -1,0 +1,73 @@
+"""Counts to the output of a standard instrument, in one pass through the frequency domain."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from codakc.arrays import Complexes
+from codakc.kernel.filters import Instrument
+from codakc.kernel.reasons import Reason, RejectionError
+from codakc.kernel.records import Response
+from codakc.kernel.response import counts_per_velocity
+from codakc.kernel.traces import Trace
+
+TAPER_S = 1.0
+PADDING_S = 20.0
+WATER_LEVEL = 1e-4
+
+
+def settling_time_s(instrument: Instrument) -> float:
+    """How long the output rings after the start of the record or after a flaw."""
+    return TAPER_S + 2.0 / instrument.centre_hz
+
+
+def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trace:
+    """What the instrument would have recorded, at a rate just high enough to hold it."""
+    if counts.rate_hz < instrument.least_input_rate_hz:
+        raise RejectionError(
+            Reason.BAD_SAMPLE_RATE,
+            f"{counts.rate_hz:g} samples/s; {instrument.least_input_rate_hz:.3g} are needed",
+            counts.rate_hz,
+        )
+    length = len(counts.values)
+    padding = round(max(PADDING_S, 8 / instrument.centre_hz) * counts.rate_hz)
+    input_length = _fast_length(length + padding)
+    duration_s = input_length / counts.rate_hz
+    output_length = _fast_length(math.ceil(duration_s * instrument.output_rate_hz))
+
+    # Ramps lead from the last sample to zero and from zero into the record, so that neither
+    # end is a step and no sample of the coda is tapered.
+    taper_length = min(round(TAPER_S * counts.rate_hz), length)
+    padded = np.empty(input_length)
+    padded[:length] = counts.values - counts.values[:taper_length].mean()
+    padded[:taper_length] *= np.sin(np.linspace(0, np.pi / 2, taper_length)) ** 2
+    padded[length:] = np.linspace(padded[length - 1], 0.0, input_length - length)
+
+    transfer = _transfer(response, instrument, duration_s, min(input_length, output_length))
+    spectrum = np.fft.rfft(padded)[: len(transfer)] * transfer
+    rate_hz = output_length / duration_s
+    motion = np.fft.irfft(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
+    return Trace(counts.start_s, rate_hz, motion * (output_length / input_length))
+
+
+def _fast_length(least: int) -> int:
+    """Few lengths, all quick to transform, so that cached transfer functions are reused."""
+    unit = 1 << max(least.bit_length() - 4, 1)
+    return next(unit * factor for factor in (8, 9, 10, 12, 15, 16, 20) if unit * factor >= least)
+
+
+@lru_cache(maxsize=256)
+def _transfer(
+    response: Response, instrument: Instrument, duration_s: float, length: int
+) -> Complexes:
+    frequencies_hz = np.arange(1, length // 2 + 1) / duration_s
+    sensor = counts_per_velocity(response, frequencies_hz)
+    size = np.abs(sensor)
+    floor = WATER_LEVEL * float(np.interp(instrument.centre_hz, frequencies_hz, size))
+    if not (np.isfinite(size).all() and floor > 0):
+        raise RejectionError(Reason.NO_RESPONSE, "the response is zero or infinite in the band")
+    sensor = np.where(size < floor, floor * np.exp(1j * np.angle(sensor)), sensor)
+    top_fifth = np.clip(5 * (1 - frequencies_hz / frequencies_hz[-1]), 0, 1)
+    roll_off = np.sin(np.pi / 2 * top_fifth) ** 2
+    return np.append(0j, instrument.response(frequencies_hz) * roll_off / sensor)

@@ -1,0 +1,58 @@
+"""Evenly sampled series on the lapse-time axis, and the flaws found in them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.kernel.reasons import Reason, RejectionError
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Counts or ground motion; ``start_s`` is the lapse time of the first sample."""
+
+    start_s: float
+    rate_hz: float
+    values: Floats
+
+    @property
+    def end_s(self) -> float:
+        """When the next sample would be due."""
+        return self.start_s + len(self.values) / self.rate_hz
+
+    def index(self, lapse_s: float) -> int:
+        """The sample nearest a lapse time, held within the trace."""
+        return min(max(round((lapse_s - self.start_s) * self.rate_hz), 0), len(self.values))
+
+    def between(self, start_s: float, end_s: float) -> Floats:
+        """A view of the samples in a span."""
+        return self.values[self.index(start_s) : self.index(end_s)]
+
+    @cached_property
+    def _energy_to_end(self) -> Floats:
+        # Summed backwards, so that the direct wave cannot swamp the coda's digits.
+        return np.append(np.cumsum(self.values[::-1] ** 2)[::-1], 0.0) / self.rate_hz
+
+    def mean_squares(self, edges_s: Floats) -> Floats:
+        """The mean square between each pair of successive edges."""
+        positions = np.clip((edges_s - self.start_s) * self.rate_hz, 0, len(self.values))
+        whole = np.minimum(positions.astype(int), len(self.values) - 1)
+        part = (positions - whole) * self.values[whole] ** 2 / self.rate_hz
+        energy = self._energy_to_end[whole] - part
+        return np.maximum((energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1]), 1e-300)
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A span of lapse time that must not be measured."""
+
+    start_s: float
+    end_s: float
+    reason: Reason
+    detail: str
+
+    def rejection(self) -> RejectionError:
+        """The error to raise when this flaw leaves nothing to measure."""
+        return RejectionError(self.reason, self.detail, self.start_s)

@@ -1,0 +1,1 @@
+"""Events, inventories and waveforms, turned into the kernel's types."""

@@ -1,0 +1,1 @@
+"""Results as text. Each writer takes events one at a time and keeps none."""

@@ -1,0 +1,208 @@
+"""QuakeML 1.2 and SCML. The two hold the same objects and differ in spelling and nesting."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TextIO
+
+from lxml import etree
+
+from codakc.kernel.records import Origin
+from codakc.times import iso_time
+
+Element = Any
+
+_QUAKEML = (
+    '<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" '
+    'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
+    '<eventParameters publicID="smi:local/codakc">\n',
+    "</eventParameters>\n</q:quakeml>\n",
+)
+# Schema 0.12 opens in SeisComP 5 and later, and in ObsPy.
+_SCML = (
+    '<seiscomp xmlns="http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.12" version="0.12">\n'
+    "<EventParameters>\n",
+    "</EventParameters>\n</seiscomp>\n",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AmplitudeEntry:
+    type: str
+    value: float
+    unit: str
+    start_time_s: float
+    length_s: float
+    snr: float | None
+    method_id: str
+    scaling_time_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationEntry:
+    stream: str
+    value: float
+    uncertainty: float | None
+    used: bool
+    amplitude: AmplitudeEntry | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MagnitudeEntry:
+    type: str
+    value: float
+    uncertainty: float | None
+    method: str
+    station_count: int
+    stations: Sequence[StationEntry] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventEntry:
+    """``comments`` carry the reasons for records that have no value."""
+
+    id: str
+    origin: Origin | None
+    magnitudes: Sequence[MagnitudeEntry]
+    comments: Sequence[str] = ()
+
+
+def write_bulletin(events: Iterable[EventEntry], quakeml: bool, out: TextIO) -> None:
+    """Write QuakeML, or else SCML."""
+    opening, closing = _QUAKEML if quakeml else _SCML
+    out.write(f'<?xml version="1.0" encoding="UTF-8"?>\n{opening}')
+    for event in events:
+        for element in _Builder(quakeml).event(event):
+            out.write(etree.tostring(element, encoding="unicode", pretty_print=True))
+    out.write(closing)
+
+
+class _Builder:
+    def __init__(self, quakeml: bool) -> None:
+        self.quakeml = quakeml
+        self.value_tag = "mag" if quakeml else "magnitude"
+
+    def identifier(self, text: str) -> str:
+        if not self.quakeml:
+            return _xml_text(text)
+        text = re.sub(r"[^\w\-.*()+?~'=,;#/&:]", "_", text)
+        prefix = re.match(r"(smi|quakeml):\w[\w\-.*()~']{2,}/(?=[\w\-.*()~'])", text)
+        scheme, rest = (prefix[0], text[prefix.end() :]) if prefix else ("smi:local/", text)
+        return scheme + re.sub(r"^[^\w\-.*()~']|:", "_", rest)
+
+    def public(self, tag: str, public_id: str) -> Element:
+        return etree.Element(tag, publicID=self.identifier(public_id))
+
+    def event(self, entry: EventEntry) -> list[Element]:
+        event = self.public("event", entry.id)
+        if entry.origin is None:
+            return [event]
+        origin_id = entry.origin.id or f"{entry.id}/origin"
+        _add(event, preferredOriginID=self.identifier(origin_id))
+        origin = self.origin(entry.origin, origin_id, entry.comments)
+        amplitudes: list[Element] = []
+        magnitudes: list[Element] = []
+        for magnitude in entry.magnitudes:
+            network = self.magnitude(magnitude, origin_id)
+            for station in magnitude.stations:
+                station_id = f"{origin_id}/staMag/{magnitude.type}/{station.stream}"
+                magnitudes.append(self.station(station, magnitude.type, station_id, origin_id))
+                if station.amplitude is not None:
+                    amplitude_id = f"{origin_id}/{station.amplitude.type}/{station.stream}"
+                    amplitudes.append(self.amplitude(station.amplitude, station, amplitude_id))
+                    _add(magnitudes[-1], amplitudeID=self.identifier(amplitude_id))
+                _add(
+                    network,
+                    stationMagnitudeContribution={
+                        "stationMagnitudeID": self.identifier(station_id),
+                        "residual": round(station.value - magnitude.value, 4),
+                        "weight": int(station.used),
+                    },
+                )
+            magnitudes.append(network)
+        if self.quakeml:
+            event.extend([origin, *amplitudes, *magnitudes])
+            return [event]
+        origin.extend(magnitudes)
+        _add(event, originReference=self.identifier(origin_id))
+        return [*amplitudes, origin, event]
+
+    def origin(self, origin: Origin, origin_id: str, comments: Sequence[str]) -> Element:
+        element = self.public("origin", origin_id)
+        _add(
+            element,
+            time={"value": iso_time(origin.time_s)},
+            latitude={"value": origin.latitude_deg},
+            longitude={"value": origin.longitude_deg},
+        )
+        if origin.depth_km is not None:
+            _add(
+                element, depth={"value": round(origin.depth_km * (1000 if self.quakeml else 1), 6)}
+            )
+        for number, text in enumerate(comments):
+            _add(
+                element, comment={"text": text, "id": None if self.quakeml else f"codakc/{number}"}
+            )
+        return element
+
+    def magnitude(self, entry: MagnitudeEntry, origin_id: str) -> Element:
+        element = self.public("magnitude", f"{origin_id}/netMag/{entry.type}")
+        _add(element, **{self.value_tag: _quantity(entry.value, entry.uncertainty)})
+        _add(
+            element,
+            type=entry.type,
+            originID=self.identifier(origin_id),
+            methodID=self.identifier(entry.method),
+            stationCount=entry.station_count,
+        )
+        return element
+
+    def station(self, entry: StationEntry, kind: str, station_id: str, origin_id: str) -> Element:
+        element = self.public("stationMagnitude", station_id)
+        _add(element, originID=self.identifier(origin_id))
+        _add(element, **{self.value_tag: _quantity(entry.value, entry.uncertainty)})
+        _add(element, type=kind, passedQC=None if self.quakeml else str(entry.used).lower())
+        _add_stream(element, entry.stream)
+        return element
+
+    def amplitude(self, entry: AmplitudeEntry, station: StationEntry, amplitude_id: str) -> Element:
+        element = self.public("amplitude", amplitude_id)
+        _add(element, type=entry.type)
+        value_tag = "genericAmplitude" if self.quakeml else "amplitude"
+        _add(element, **{value_tag: {"value": f"{entry.value:.6g}"}})
+        _add(
+            element,
+            timeWindow={
+                "reference": iso_time(entry.start_time_s),
+                "begin": 0,
+                "end": round(entry.length_s, 3),
+            },
+            snr=None if entry.snr is None else f"{entry.snr:.6g}",
+            unit=entry.unit,
+            methodID=self.identifier(entry.method_id),
+            scalingTime={"value": iso_time(entry.scaling_time_s)},
+        )
+        _add_stream(element, station.stream)
+        return element
+
+
+def _quantity(value: float, uncertainty: float | None) -> dict[str, float | None]:
+    return {"value": round(value, 4), "uncertainty": uncertainty and round(uncertainty, 4)}
+
+
+def _add(parent: Element, /, **children: Any) -> None:
+    for tag, content in children.items():
+        if isinstance(content, dict):
+            _add(etree.SubElement(parent, tag), **content)
+        elif content is not None:
+            etree.SubElement(parent, tag).text = _xml_text(str(content))
+
+
+def _add_stream(parent: Element, stream: str) -> None:
+    names = ("networkCode", "stationCode", "locationCode", "channelCode")
+    codes = _xml_text(stream).split(".")
+    etree.SubElement(parent, "waveformID", dict(zip(names, codes, strict=False)))
+
+
+def _xml_text(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", text)

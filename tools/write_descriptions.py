@@ -1,0 +1,107 @@
+"""Write the descriptor and the settings page from codakc.settings. A test keeps them current."""
+
+from pathlib import Path
+
+from lxml import etree
+
+from codakc.cli.options import flag_of
+from codakc.host.bindings import MAGNITUDE_OF
+from codakc.settings import OPTIONS, Settings
+
+ROOT = Path(__file__).parents[1]
+TABLE_MARK = "<!-- Written by tools/write_descriptions.py from here on. -->\n"
+ABOUT = {
+    "amplitude": "Coda amplitude reduced to a lapse time of 100 s.",
+    "magnitude": "Coda energy class. It is not a magnitude: keep it in scmag's "
+    "summaryMagnitude.blacklist.",
+}
+
+
+def default_text(name):
+    default = getattr(Settings(), name)
+    if isinstance(default, float):
+        return f"{default:g}"
+    return "" if default is None else str(default).lower()
+
+
+def described(parent, tag, text, **attributes):
+    element = etree.SubElement(parent, tag, {key: val for key, val in attributes.items() if val})
+    etree.SubElement(element, "description").text = text
+    return element
+
+
+def add_profiles(configuration, scope):
+    for pair in MAGNITUDE_OF.items():
+        for profile, kind in zip(ABOUT, pair, strict=True):
+            struct = described(
+                configuration,
+                "extend-struct",
+                ABOUT[profile],
+                **{"type": f"{scope}{profile.title()}Profile", "match-name": kind},
+            )
+            for name, option in OPTIONS.items():
+                fixed = name == "method" and kind.endswith("_3c")
+                per_station = name == "delta_st" and scope == "Global"
+                if option.profile not in (profile, "both") or option.declared_by_host:
+                    continue
+                if fixed or per_station:
+                    continue
+                is_method = name == "method"
+                described(
+                    struct,
+                    "parameter",
+                    option.help + " Here peak3c is the type Ac100_3c." * is_method,
+                    name=option.key,
+                    # scconfig would look for a file named "kamchatka".
+                    type="string" if name == "calibration" else option.kind,
+                    unit=option.unit,
+                    default=default_text(name),
+                    values=",".join(option.choices[:2] if is_method else option.choices),
+                    range="{:g}:{:g}".format(*option.limits) * (option.kind == "double"),
+                    options="read" * (name == "zone_file"),
+                )
+
+
+def descriptor():
+    root = etree.Element("seiscomp")
+    root.addprevious(etree.Comment(" Written by tools/write_descriptions.py. "))
+    plugin = etree.SubElement(root, "plugin", name="codakc")
+    etree.SubElement(plugin, "extends").text = "global"
+    etree.SubElement(plugin, "description").text = "Coda amplitude Ac100 and energy class Kc."
+    configuration = etree.SubElement(plugin, "configuration")
+    described(
+        described(configuration, "group", "The coda class plugin.", name="codakc"),
+        "parameter",
+        "The Python that has codakc installed. Unset, the one that built the plugin. "
+        "Another must have the same minor version.",
+        name="python",
+        type="file",
+        options="execute",
+    )
+    add_profiles(configuration, "Global")
+    binding = described(root, "binding", "Coda class settings.", name="codakc", module="global")
+    add_profiles(etree.SubElement(binding, "configuration"), "GlobalBindings")
+    text = etree.tostring(root.getroottree(), encoding="unicode", pretty_print=True)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
+
+
+def settings_page():
+    groups = {"amplitude": "A", "magnitude": "M", "both": "A, M"}
+    rows = ["| Flag | Key | Profile | Default | Meaning |", "| --- | --- | --- | --- | --- |"]
+    for name, option in OPTIONS.items():
+        flag = "" if option.host_only else f"`{flag_of(name)}`"
+        if name == "delta_st":
+            flag = "`--delta-st NET.STA=X`"
+        default = f"{default_text(name)} {option.unit}".strip() if default_text(name) else ""
+        rows.append(
+            f"| {flag} | `{option.key}` | {groups[option.profile]} | {default} | {option.help} |"
+        )
+    head = (ROOT / "docs/settings.md").read_text().partition(TABLE_MARK)[0]
+    return head + TABLE_MARK + "\n" + "\n".join(rows) + "\n"
+
+
+FILES = {"descriptions/global_codakc.xml": descriptor, "docs/settings.md": settings_page}
+
+if __name__ == "__main__":
+    for name, content in FILES.items():
+        (ROOT / name).write_text(content())
