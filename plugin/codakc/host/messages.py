@@ -82,6 +82,6 @@ def _response(described: Message) -> Response:
         1.0 if frequency_hz is None else frequency_hz,
         poles,
         zeros,
-        tuple(map(tuple, table)),
+        tuple((hz, amplitude, phase_deg) for hz, amplitude, phase_deg in table),
         shape_known=bool(table) or any(stage in analogue for stage in sensor),
     )

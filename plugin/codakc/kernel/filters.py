@@ -15,6 +15,8 @@ from codakc.arrays import Complexes, Floats
 class Instrument(Protocol):
     """Hashable, so that transfer functions can be cached."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def output_rate_hz(self) -> float:
         """The least sample rate that holds the output."""

@@ -29,7 +29,7 @@ class Power:
         total = motion.mean_squares(edges_s)
         # The floor matters only where an analyst has lowered the SNR limit to about 1.
         signal = np.maximum(total - noise_level**2, 0.05 * total)
-        return 0.5 * np.log10(signal) - self.lg_reductions(curve, edges_s)
+        return np.asarray(0.5 * np.log10(signal) - self.lg_reductions(curve, edges_s))
 
     def lg_reductions(self, curve: Curve, edges_s: Floats) -> Floats:
         return curve.lg_rms(edges_s)

@@ -33,7 +33,7 @@ class Trace:
     @cached_property
     def _energy_to_end(self) -> Floats:
         # Summed backwards, so that the direct wave cannot swamp the coda's digits.
-        return np.append(np.cumsum(self.values[::-1] ** 2)[::-1], 0.0) / self.rate_hz
+        return np.asarray(np.append(np.cumsum(self.values[::-1] ** 2)[::-1], 0.0) / self.rate_hz)
 
     def mean_squares(self, edges_s: Floats) -> Floats:
         """The mean square between each pair of successive edges."""
@@ -41,7 +41,7 @@ class Trace:
         whole = np.minimum(positions.astype(int), len(self.values) - 1)
         part = (positions - whole) * self.values[whole] ** 2 / self.rate_hz
         energy = self._energy_to_end[whole] - part
-        return np.maximum((energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1]), 1e-300)
+        return np.asarray(np.maximum(-np.diff(energy) / np.diff(edges_s), 1e-300))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Simulated earthquakes, written as the files that a network would have."""

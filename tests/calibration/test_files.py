@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+from codakc import InputError, Origin, Settings, load_calibration
+from codakc.calibration.files import BUILT_IN, calibration_for
+
+ALEUTIANS = [[175, 50], [-175, 50], [-175, 55], [175, 55]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 2', "format version 2"),
+        ('"codakc-calibration"', '"other"', "is not a"),
+        ('"delta_comp"', '"delta_cmop"', "unknown field 'delta_cmop'"),
+        ('"delta_st": -0.9', '"delta_st": "-0,9"', r"stations\[6\].delta_st must be a number"),
+        ('"delta_st": -0.9', '"delta_st": NaN', "finite"),
+        ('"default_zone": "avacha"', '"default_zone": "alps"', "no zone 'alps'"),
+        ("[25, 30,", "[30, 25,", "must rise"),
+        ("[11.0, 1.6]", "[11.0, -1.6]", "must rise with the level"),
+        ('"name": "kamchatka",', '"name": "kamchatka"', "not JSON"),
+        ('"name": "kamchatka",', '"name": "a", "name": "b",', "given twice"),
+    ],
+)
+def test_a_damaged_file_names_its_fault(tmp_path, old, new, message):
+    path = tmp_path / "damaged.json"
+    path.write_text(BUILT_IN["kamchatka"].read_text().replace(old, new, 1))
+    with pytest.raises(InputError, match=message):
+        load_calibration(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_on_windows_loads(tmp_path, encoding):
+    path = tmp_path / "saved.json"
+    path.write_text(BUILT_IN["kamchatka"].read_text(), encoding=encoding, newline="\r\n")
+    assert load_calibration(path).name == "kamchatka"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"north","rank 1",4\n' + "".join(f"{east},{north}\n" for east, north in ALEUTIANS),
+        json.dumps(
+            {
+                "properties": {"name": "north"},
+                "geometry": {"type": "Polygon", "coordinates": [ALEUTIANS]},
+            }
+        ),
+    ],
+    ids=["bna", "geojson"],
+)
+def test_replaced_outlines_may_cross_the_180th_meridian(tmp_path, text):
+    (tmp_path / "zones").write_text(text)
+    calibration = calibration_for(Settings(zone_file=str(tmp_path / "zones")))
+    found = [calibration.choose_zone(Origin(0, 52.5, east, 9), None) for east in (179, -179, 160)]
+    assert found == [("north", True), ("north", True), ("avacha", False)]
