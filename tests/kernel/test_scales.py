@@ -53,8 +53,8 @@ def test_total_power_must_be_three_times_the_noise(measured):
 
 
 def test_station_correction_enters_before_the_parabola(measured):
-    assert measured(delta_st=-0.4).kc == pytest.approx(parabola(measured().lg_s120 - 0.5))
-    assert measured(delta_st=-0.4).ac100 == measured().ac100
+    assert measured(delta_st=0.4).kc == pytest.approx(parabola(measured().lg_s120 + 0.5))
+    assert measured(delta_st=0.4).ac100 == measured().ac100
 
 
 def test_continued_value_says_so_and_the_published_form_refuses_it(measured):
@@ -82,9 +82,9 @@ def test_horizontals_are_corrected(measured):
     assert three.uncertainty < vertical.uncertainty
 
 
-@pytest.mark.parametrize(("factor", "start_s"), [(None, 50), (1.5, 57.5)])
+@pytest.mark.parametrize(("factor", "start_s"), [(None, 40), (1.5, 47.5)])
 def test_peak_window_starts_after_s_and_lasts_150_s(measured, factor, start_s):
-    picks = replace(PICKS, p_time_s=ORIGIN.time_s + 20, s_time_s=ORIGIN.time_s + 35)
+    picks = replace(PICKS, s_time_s=ORIGIN.time_s + 25)
     record = replace(tone_record(), picks=picks)
     window_s = measured(record, method="peak", s_lag_factor=factor).window_s
     assert window_s == pytest.approx((start_s, start_s + 150))

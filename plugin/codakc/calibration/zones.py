@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,8 @@ class Zone:
         if not self.outline:
             return False
         corners = [self.outline[0]]
-        for east_deg, north_deg in self.outline[1:]:
-            corners.append((corners[-1][0] + _wrap_deg(east_deg - corners[-1][0]), north_deg))
+        for (last_deg, _), (east_deg, north_deg) in pairwise(self.outline):
+            corners.append((corners[-1][0] + _wrap_deg(east_deg - last_deg), north_deg))
         west_deg = min(east_deg for east_deg, _ in corners)
         x = west_deg + (longitude_deg - west_deg) % 360
         inside = False

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from tempfile import TemporaryFile
 from typing import Any, TextIO
 
 from lxml import etree
@@ -71,9 +73,19 @@ def write_bulletin(events: Iterable[EventEntry], quakeml: bool, out: TextIO) -> 
     """Write QuakeML, or else SCML."""
     opening, closing = _QUAKEML if quakeml else _SCML
     out.write(f'<?xml version="1.0" encoding="UTF-8"?>\n{opening}')
-    for event in events:
-        for element in _Builder(quakeml).event(event):
-            out.write(etree.tostring(element, encoding="unicode", pretty_print=True))
+    with ExitStack() as stack:
+        # SCML's schema wants all amplitudes, then all origins, then all events.
+        held = {
+            tag: stack.enter_context(TemporaryFile("w+", encoding="utf-8"))
+            for tag in (() if quakeml else ("origin", "event"))
+        }
+        for event in events:
+            for element in _Builder(quakeml).event(event):
+                text = etree.tostring(element, encoding="unicode", pretty_print=True)
+                held.get(element.tag, out).write(text)
+        for file in held.values():
+            file.seek(0)
+            out.writelines(file)
     out.write(closing)
 
 
@@ -106,11 +118,9 @@ class _Builder:
             network = self.magnitude(magnitude, origin_id)
             for station in magnitude.stations:
                 station_id = f"{origin_id}/staMag/{magnitude.type}/{station.stream}"
-                magnitudes.append(self.station(station, magnitude.type, station_id, origin_id))
                 if station.amplitude is not None:
-                    amplitude_id = f"{origin_id}/{station.amplitude.type}/{station.stream}"
-                    amplitudes.append(self.amplitude(station.amplitude, station, amplitude_id))
-                    _add(magnitudes[-1], amplitudeID=self.identifier(amplitude_id))
+                    amplitudes.append(self.amplitude(station.amplitude, station, origin_id))
+                magnitudes.append(self.station(station, magnitude.type, station_id, origin_id))
                 _add(
                     network,
                     stationMagnitudeContribution={
@@ -123,7 +133,7 @@ class _Builder:
         if self.quakeml:
             event.extend([origin, *amplitudes, *magnitudes])
             return [event]
-        origin.extend(magnitudes)
+        origin.extend(sorted(magnitudes, key=lambda element: element.tag == "magnitude"))
         _add(event, originReference=self.identifier(origin_id))
         return [*amplitudes, origin, event]
 
@@ -161,12 +171,16 @@ class _Builder:
         element = self.public("stationMagnitude", station_id)
         _add(element, originID=self.identifier(origin_id))
         _add(element, **{self.value_tag: _quantity(entry.value, entry.uncertainty)})
-        _add(element, type=kind, passedQC=None if self.quakeml else str(entry.used).lower())
+        _add(element, type=kind)
+        if entry.amplitude is not None:
+            amplitude_id = _amplitude_id(entry.amplitude, entry, origin_id)
+            _add(element, amplitudeID=self.identifier(amplitude_id))
         _add_stream(element, entry.stream)
+        _add(element, passedQC=None if self.quakeml else str(entry.used).lower())
         return element
 
-    def amplitude(self, entry: AmplitudeEntry, station: StationEntry, amplitude_id: str) -> Element:
-        element = self.public("amplitude", amplitude_id)
+    def amplitude(self, entry: AmplitudeEntry, station: StationEntry, origin_id: str) -> Element:
+        element = self.public("amplitude", _amplitude_id(entry, station, origin_id))
         _add(element, type=entry.type)
         value_tag = "genericAmplitude" if self.quakeml else "amplitude"
         _add(element, **{value_tag: {"value": f"{entry.value:.6g}"}})
@@ -179,11 +193,18 @@ class _Builder:
             },
             snr=None if entry.snr is None else f"{entry.snr:.6g}",
             unit=entry.unit,
+        )
+        _add_stream(element, station.stream)
+        _add(
+            element,
             methodID=self.identifier(entry.method_id),
             scalingTime={"value": iso_time(entry.scaling_time_s)},
         )
-        _add_stream(element, station.stream)
         return element
+
+
+def _amplitude_id(entry: AmplitudeEntry, station: StationEntry, origin_id: str) -> str:
+    return f"{origin_id}/{entry.type}/{station.stream}"
 
 
 def _quantity(value: float, uncertainty: float | None) -> dict[str, float | None]:
