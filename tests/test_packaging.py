@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tools.write_descriptions import FILES
+from tools.write_descriptions import generated_files
 
 ROOT = Path(__file__).parents[1]
 
@@ -47,6 +47,6 @@ def test_the_host_adapter_imports_neither_obspy_nor_scipy():
     assert not {"obspy", "scipy", "matplotlib", "lxml"} & set(loaded)
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_generated_files_are_current(name):
-    assert (ROOT / name).read_text() == FILES[name](), "run tools/write_descriptions.py"
+def test_generated_files_are_current():
+    for name, text in generated_files().items():
+        assert (ROOT / name).read_text() == text, "run tools/write_descriptions.py"

@@ -1,9 +1,11 @@
-"""Write the descriptor and the settings page from codakc.settings. A test keeps them current."""
+"""Write the descriptor, the settings page and the Kamchatka profiles. A test keeps them current."""
 
+import json
 from pathlib import Path
 
 from lxml import etree
 
+from codakc import load_calibration
 from codakc.cli.options import flag_of
 from codakc.host.bindings import MAGNITUDE_OF
 from codakc.settings import OPTIONS, Settings
@@ -100,8 +102,42 @@ def settings_page():
     return head + TABLE_MARK + "\n" + "\n".join(rows) + "\n"
 
 
-FILES = {"descriptions/global_codakc.xml": descriptor, "docs/settings.md": settings_page}
+def profiles(calibration):
+    lines = {
+        term.codes[0]: f"# Lemzikov & Gusev (1989)\nmagnitudes.Kc.deltaSt = {term.delta_st:g}\n"
+        for term in calibration.stations
+        if not term.excluded
+    } | {
+        zone: f"# This zone's curve, wherever the epicentre is.\nmagnitudes.Kc.zone = {zone}\n"
+        for zone in calibration.zone_names
+    }
+    return {f"scconfig/etc/key/global/profile_kc_{name}": text for name, text in lines.items()}
+
+
+def zone_outlines(calibration):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": zone.name},
+            "geometry": {"type": "Polygon", "coordinates": [[*zone.outline, zone.outline[0]]]},
+        }
+        for zone in calibration.zones
+        if zone.outline
+    ]
+    rows = ",\n".join(map(json.dumps, features))
+    return f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'
+
+
+def generated_files():
+    kamchatka = load_calibration("kamchatka")
+    return {
+        "descriptions/global_codakc.xml": descriptor(),
+        "docs/settings.md": settings_page(),
+        "scconfig/zones/kamchatka.geojson": zone_outlines(kamchatka),
+        **profiles(kamchatka),
+    }
+
 
 if __name__ == "__main__":
-    for name, content in FILES.items():
-        (ROOT / name).write_text(content())
+    for name, text in generated_files().items():
+        (ROOT / name).write_text(text)

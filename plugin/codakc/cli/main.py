@@ -14,6 +14,9 @@ from codakc.version import __version__
 COMMANDS = {
     "demo": "measure a simulated Kamchatka earthquake",
     "measure": "measure Ac100 and Kc in an archive",
+    "install": "build the plugin and put it into SeisComP",
+    "check": "find what keeps Kc from working safely in SeisComP",
+    "uninstall": "take the plugin and its settings out of SeisComP",
 }
 BAD_INPUT = 2
 INTERRUPTED = 130

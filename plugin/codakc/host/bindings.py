@@ -10,8 +10,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from codakc.calibration.files import calibration_for
+from codakc.calibration.files import load_calibration
 from codakc.calibration.model import Calibration
+from codakc.calibration.zones import read_zones
 from codakc.errors import InputError
 from codakc.settings import OPTIONS, Settings
 
@@ -98,18 +99,19 @@ def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
     return names[near[0]]
 
 
-def cached_calibration(settings: Settings) -> Calibration:
+def cached_calibration(settings: Settings, with_scale: bool = True) -> Calibration:
     """The settings' calibration, read again only when its files change."""
     paths = [Path(name) for name in (settings.calibration, settings.zone_file) if name]
     stamps = tuple(path.stat().st_mtime_ns if path.is_file() else None for path in paths)
-    calibration = _calibration(settings.calibration, settings.zone_file, settings.method, stamps)
+    calibration = _calibration(settings.calibration, settings.zone_file, stamps)
+    if with_scale:
+        calibration.scale(settings.scale_name)
     if settings.zone is not None:
         calibration.require_zone(settings.zone)
     return calibration
 
 
 @lru_cache(maxsize=64)
-def _calibration(
-    source: str, zone_file: str | None, method: str, stamps: tuple[int | None, ...]
-) -> Calibration:
-    return calibration_for(Settings(calibration=source, zone_file=zone_file, method=method))
+def _calibration(source: str, zone_file: str | None, stamps: tuple[int | None, ...]) -> Calibration:
+    calibration = load_calibration(source)
+    return calibration.with_outlines(read_zones(Path(zone_file))) if zone_file else calibration

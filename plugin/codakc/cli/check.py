@@ -1,0 +1,35 @@
+"""``codakc check``."""
+
+import argparse
+
+from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.install.check_bridge import check_bridge
+from codakc.install.check_settings import check_settings
+from codakc.install.configuration import read_configuration
+from codakc.install.installation import Installation
+
+FOUND_PROBLEMS = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_root_argument(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with opened_installation(arguments) as installation:
+        return report(installation)
+
+
+def report(installation: Installation) -> int:
+    """Print each finding with its remedy, and return the exit status."""
+    configuration = read_configuration(installation)
+    findings = [
+        *check_bridge(installation, configuration),
+        *check_settings(installation, configuration),
+    ]
+    for finding in findings:
+        print(f"{'Problem' if finding.serious else 'Note'}: {finding.cause}.")
+        print(f"  Remedy: {finding.remedy}")
+    problems = sum(finding.serious for finding in findings)
+    print(f"{problems} problem{'s' * (problems != 1)} found." if problems else "Kc is ready.")
+    return FOUND_PROBLEMS if problems else 0

@@ -1,0 +1,124 @@
+"""Do the modules measure Kc, keep it out of M, and understand their settings?"""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from codakc.errors import InputError
+from codakc.host.bindings import MAGNITUDE_OF, cached_calibration, read_settings
+from codakc.host.summary import blacklist_needed
+from codakc.install.configuration import Configuration, Keys
+from codakc.install.findings import Finding
+from codakc.install.installation import PLUGIN, SCAMP_ALIAS, Installation
+
+APPLY = "run codakc install --apply"
+
+
+def check_settings(installation: Installation, configuration: Configuration) -> Iterator[Finding]:
+    modules = configuration.modules
+    types = coda_types(modules["scmag"])
+    scamp = SCAMP_ALIAS if installation.has(SCAMP_ALIAS) else "scamp"
+    for module in filter(installation.has, (scamp, "scmag", "scolv")):
+        if PLUGIN not in modules[module].items("plugins") + modules[module].items("core.plugins"):
+            yield Finding(f"plugin not loaded: {module}'s plugins lack {PLUGIN}", APPLY)
+    yield from _measured(installation, configuration, types)
+    yield from _kept_from_magnitudes(configuration, types)
+    yield from dict.fromkeys(_understood(configuration, scamp, types))
+
+
+def coda_types(scmag: Keys) -> dict[str, str]:
+    """The amplitude type of each class type, aliases included."""
+    types = {magnitude: amplitude for amplitude, magnitude in MAGNITUDE_OF.items()}
+    for alias in scmag.items("magnitudes.aliases"):
+        name, source, *amplitude = [*alias.split(":"), ""]
+        if source in types:
+            types[name] = amplitude[0] or types[source]
+    return types
+
+
+def _measured(
+    installation: Installation, configuration: Configuration, types: Mapping[str, str]
+) -> Iterator[Finding]:
+    modules, amplitudes = configuration.modules, set(types.values())
+    if not set(modules["scmag"].items("magnitudes")) & set(types):
+        yield Finding("scmag's magnitudes lack Kc", APPLY)
+    in_scamp = set(modules["scamp"].items("amplitudes"))
+    if in_scamp & amplitudes and in_scamp - amplitudes:
+        yield Finding(
+            "scamp measures the coda itself, so its other amplitudes wait for the coda window",
+            f"take Ac100 out of scamp's amplitudes, and {APPLY}",
+            serious=False,
+        )
+    elif not installation.has(SCAMP_ALIAS) and not in_scamp & amplitudes:
+        yield Finding("no scamp measures Ac100", APPLY)
+    if installation.has(SCAMP_ALIAS):
+        if not set(modules[SCAMP_ALIAS].items("amplitudes")) & amplitudes:
+            yield Finding(f"{SCAMP_ALIAS}'s amplitudes lack Ac100", APPLY)
+        if not (installation.root / "etc" / "init" / f"{SCAMP_ALIAS}.auto").exists():
+            remedy = f"run seiscomp enable {SCAMP_ALIAS}"
+            yield Finding(f"{SCAMP_ALIAS} is not enabled", remedy, serious=False)
+
+
+def _kept_from_magnitudes(
+    configuration: Configuration, types: Mapping[str, str]
+) -> Iterator[Finding]:
+    modules = configuration.modules
+    summary = modules["scmag"].below("summaryMagnitude.")
+    asked = {"Kc", *modules["scmag"].items("magnitudes"), *modules["scolv"].items("magnitudes")}
+    for kind in sorted(asked & set(types)):
+        if line := blacklist_needed(kind, summary):
+            yield Finding(f"{kind} could enter M, so it is withheld", f"put in scmag.cfg: {line}")
+    scevent = modules["scevent"]
+    for kind in sorted(set(scevent.items("eventAssociation.magTypes")) & set(types)):
+        yield Finding(
+            f"{kind} can become the preferred magnitude: scevent's magTypes list it",
+            f"take it out of eventAssociation.magTypes in "
+            f"{scevent.files['eventAssociation.magTypes']}",
+        )
+    fallback = "eventAssociation.enableFallbackMagnitude"
+    if scevent.texts.get(fallback, "").lower() == "true":
+        yield Finding(
+            "Kc can become the preferred magnitude: scevent falls back on any type",
+            f"set {fallback} = false in {scevent.files[fallback]}, and lower "
+            "eventAssociation.minimumMagnitudes instead",
+        )
+
+
+def _understood(
+    configuration: Configuration, scamp: str, types: Mapping[str, str]
+) -> Iterator[Finding]:
+    """Key files are read here because update-config drops a mistyped key without a word."""
+    for name in (scamp, "scmag", "scolv"):
+        module = configuration.modules[name]
+        own = list(_faults({}, module, types, "the module configuration"))
+        yield from own
+        if own:
+            continue
+        for scope in {
+            match[1]
+            for key in module.texts
+            if (match := re.match(r"(module\.trunk\..+?\.)(amplitudes|magnitudes)\.", key))
+        }:
+            yield from _faults(module.below(scope), module, types, f"{scope}*")
+        for path, binding in configuration.bindings.items():
+            if binding is None:
+                yield Finding(f"bad binding: SeisComP cannot parse {path}", "correct its syntax")
+            else:
+                yield from _faults(binding.texts, module, types, str(path))
+
+
+def _faults(
+    bindings: Mapping[str, str], module: Keys, types: Mapping[str, str], where: str
+) -> Iterator[Finding]:
+    remedy = f"correct it in {where}" + (", and run seiscomp update-config" if bindings else "")
+    for magnitude, amplitude in types.items():
+        for role in (None, magnitude):
+            try:
+                settings = read_settings(bindings, module.texts, amplitude, role)
+            except InputError as error:
+                yield Finding(f"bad {'binding' if bindings else 'setting'}: {error}", remedy)
+                return
+            try:
+                cached_calibration(settings, with_scale=role is None and magnitude != "Kc_3c")
+            except InputError as error:
+                yield Finding(f"unusable calibration: {error}", remedy)
+                return

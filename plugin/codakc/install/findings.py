@@ -1,0 +1,12 @@
+"""What ``codakc check`` reports."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault and its remedy. One that is not ``serious`` leaves Kc right and running."""
+
+    cause: str
+    remedy: str
+    serious: bool = True

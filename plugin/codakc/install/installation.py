@@ -1,0 +1,57 @@
+"""A SeisComP installation, and how to run its programs."""
+
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from codakc.errors import InputError
+
+PLUGIN = "codakc"
+# scamp waits for its longest window, so the coda gets a scamp of its own.
+SCAMP_ALIAS = "scamp_kc"
+
+
+@dataclass(frozen=True)
+class Installation:
+    """The folder that holds ``bin/seiscomp``."""
+
+    root: Path
+
+    @property
+    def plugin_file(self) -> Path:
+        return self.root / "share" / "plugins" / f"{PLUGIN}.so"
+
+    def config_file(self, module: str) -> Path:
+        return self.root / "etc" / f"{module}.cfg"
+
+    def has(self, program: str) -> bool:
+        return (self.root / "bin" / program).exists()
+
+    def control(self, *words: str | Path) -> "subprocess.CompletedProcess[str]":
+        """Run ``seiscomp``, which also gives a program after ``exec`` its environment."""
+        as_root = ["--asroot"] if os.geteuid() == 0 and words[0] != "exec" else []
+        return subprocess.run(
+            [self.root / "bin" / "seiscomp", *as_root, *words],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            check=False,
+        )
+
+    def require(self, *words: str | Path) -> str:
+        """The output of a ``seiscomp`` command that has to succeed."""
+        done = self.control(*words)
+        if done.returncode != 0:
+            cause = (done.stderr or done.stdout).strip()
+            raise InputError(f"seiscomp {words[0]} {words[1]} failed:\n{cause}")
+        return done.stdout
+
+
+def find_installation(root: Path | None) -> Installation:
+    """The given folder, else SEISCOMP_ROOT, else ~/seiscomp."""
+    root = (root or Path(os.environ.get("SEISCOMP_ROOT") or "~/seiscomp")).expanduser().resolve()
+    if not (root / "bin" / "seiscomp").is_file():
+        raise InputError(f"{root} is not a SeisComP installation; name one with --seiscomp-root")
+    return Installation(root)

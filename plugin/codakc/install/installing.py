@@ -1,0 +1,122 @@
+"""Install, configure and uninstall. Each step is recorded before it is taken."""
+
+import hashlib
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from codakc.errors import InputError
+from codakc.install import editing
+from codakc.install.building import build_bridge
+from codakc.install.configuration import read_configuration
+from codakc.install.editing import Edit
+from codakc.install.installation import SCAMP_ALIAS, Installation
+from codakc.install.manifest import Manifest, manifest_file, read_manifest, write_manifest
+from codakc.install.needs import plugin_mentions, wanted_edits
+from codakc.install.shipped import shipped
+from codakc.textfiles import whole_file
+from codakc.version import __version__
+
+# Where the shipped files go. The operator may edit the profiles and the zones.
+_OURS = {"descriptions": "etc/descriptions"}
+_EDITABLE = {"scconfig/etc/key/global": "etc/key/global", "scconfig/zones": "share/codakc"}
+
+
+def install_files(installation: Installation) -> list[Path]:
+    """Build and copy. Returns the files that were left alone because the operator changed them."""
+    manifest = read_manifest(installation)
+    contents = {installation.plugin_file: build_bridge(installation)}
+    kept = []
+    for source, target in (_OURS | _EDITABLE).items():
+        for file in sorted(shipped(source).iterdir()):
+            path = installation.root / target / file.name
+            if source in _EDITABLE and _is_the_operators(path, installation, manifest):
+                kept.append(path)
+            else:
+                contents[path] = file.read_bytes()
+    manifest.python, manifest.release = sys.executable, __version__
+    for path, content in contents.items():
+        manifest.files[str(path.relative_to(installation.root))] = _digest(content)
+        _note_creation(path.parent, manifest)
+    write_manifest(installation, manifest)
+    for path, content in contents.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # A new file, not new bytes in the old one, which running modules have mapped.
+        with whole_file(path) as stream:
+            stream.buffer.write(content)
+    return kept
+
+
+def apply_settings(installation: Installation) -> list[Edit]:
+    """Create and enable the scamp alias, and make the edits that are still wanted."""
+    manifest = read_manifest(installation)
+    if not installation.has(SCAMP_ALIAS):
+        manifest.made_alias = True
+        _note_creation(installation.root / "etc/descriptions/aliases", manifest)
+        write_manifest(installation, manifest)
+        installation.require("alias", "create", SCAMP_ALIAS, "scamp")
+        installation.require("enable", SCAMP_ALIAS)
+    edits = wanted_edits(installation, read_configuration(installation))
+    for edit in edits:
+        _note_creation(Path(edit.file), manifest)
+        manifest.edits += [edit] * (edit not in manifest.edits)
+        write_manifest(installation, manifest)
+        editing.apply(edit)
+    return edits
+
+
+def uninstall(installation: Installation) -> list[Path]:
+    """Undo both. Returns the files that stay because the operator changed or uses them."""
+    manifest = read_manifest(installation)
+    if not (manifest.files or installation.plugin_file.exists()):
+        raise InputError(f"codakc is not installed in {installation.root}")
+    mentions = plugin_mentions(installation, read_configuration(installation))
+    if manifest.made_alias and installation.has(SCAMP_ALIAS):
+        installation.control("stop", SCAMP_ALIAS)
+        installation.control("disable", SCAMP_ALIAS)
+        installation.control("alias", "remove", SCAMP_ALIAS)
+    for edit in [*reversed(manifest.edits), *mentions]:
+        editing.revert(edit)
+
+    installation.plugin_file.unlink(missing_ok=True)
+    (installation.root / "etc/descriptions/global_codakc.xml").unlink(missing_ok=True)
+    bound = _bound_profiles(installation)
+    kept = []
+    for name in manifest.files:
+        path = installation.root / name
+        if path.name in bound or _is_the_operators(path, installation, manifest):
+            kept.append(path)
+        else:
+            path.unlink(missing_ok=True)
+    manifest_file(installation).unlink(missing_ok=True)
+    for path in sorted(map(Path, manifest.created), reverse=True):
+        if path.is_file() and not path.read_bytes().strip():
+            path.unlink()
+        elif path.is_dir():
+            with suppress(OSError):  # The operator has put something into it.
+                path.rmdir()
+    return kept
+
+
+def _bound_profiles(installation: Installation) -> set[str]:
+    return {
+        f"profile_{line.partition(':')[2].strip()}"
+        for key_file in (installation.root / "etc" / "key").glob("station_*")
+        for line in key_file.read_text(errors="replace").splitlines()
+        if line.strip().startswith("global:")
+    }
+
+
+def _is_the_operators(path: Path, installation: Installation, manifest: Manifest) -> bool:
+    installed = manifest.files.get(str(path.relative_to(installation.root)))
+    return path.exists() and _digest(path.read_bytes()) != installed
+
+
+def _note_creation(path: Path, manifest: Manifest) -> None:
+    for missing in (path, *path.parents):
+        if not missing.exists() and str(missing) not in manifest.created:
+            manifest.created.append(str(missing))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

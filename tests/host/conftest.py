@@ -1,0 +1,54 @@
+"""These tests run the real SeisComP, and skip where there is none."""
+
+import fcntl
+import os
+
+import pytest
+
+from tests.support.commands import codakc
+from tests.support.quakes import MODERATE, Quake
+from tests.support.seiscomp import REAL_ROOT, SeisComP
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """One installation for all test processes, because the bridge takes a while to compile."""
+    if not (REAL_ROOT / "bin" / "scamp").exists():
+        pytest.skip(f"there is no SeisComP in {REAL_ROOT}; set SEISCOMP_ROOT")
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    host = SeisComP(shared / "installed")
+    with (shared / "installing").open("w") as lock, pytest.MonkeyPatch.context() as patch:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not host.root.exists():
+            SeisComP.bare(host.root)
+            patch.setenv("SEISCOMP_LOCAL_CONFIG", str(host.root / "user"))
+            run = codakc("install", "--apply", "--seiscomp-root", host.root)
+            assert run.status == 0, run.out + run.err
+    return host
+
+
+@pytest.fixture
+def host(installed, tmp_path, monkeypatch):
+    """A SeisComP after ``codakc install --apply``, for this test alone."""
+    own = installed.copy(tmp_path / "seiscomp")
+    own.configure("scamp", "amplitudes = MLv")
+    monkeypatch.setenv("SEISCOMP_LOCAL_CONFIG", str(own.root / "user"))
+    return own
+
+
+@pytest.fixture(scope="session")
+def inventory(installed, data, tmp_path_factory):
+    path = tmp_path_factory.mktemp("inventory") / "ridgecrest.xml"
+    installed.run("fdsnxml2inv", data / "ridgecrest-2019" / "inventory.xml", path)
+    return path
+
+
+@pytest.fixture
+def ridgecrest(data, inventory, tmp_path):
+    return lambda name: Quake(data / "ridgecrest-2019", name, tmp_path, inventory)
+
+
+@pytest.fixture
+def quake(ridgecrest):
+    return ridgecrest(MODERATE)
