@@ -1,0 +1,155 @@
+"""install, check and uninstall."""
+
+import re
+import shutil
+
+import pytest
+
+from codakc.install import installing
+from tests.support.commands import codakc
+from tests.support.seiscomp import REAL_ROOT, SeisComP
+
+OPERATORS_SCMAG = """# Our own magnitudes.
+magnitudes = MLv, \\
+             mb   # no mB here
+summaryMagnitude {
+    blacklist = Md
+}
+"""
+
+
+def contents(root):
+    return {
+        path: path.read_bytes() if path.is_file() and not path.is_symlink() else None
+        for folder in ("bin", "etc", "share", "user")
+        for path in (root / folder).rglob("*")
+        if "__pycache__" not in path.parts and "log" not in path.parts
+    }
+
+
+@pytest.fixture
+def bare(installed, tmp_path, monkeypatch):
+    """Spares the compiler: the bridge is the one that was built for ``installed``."""
+    bridge = (installed.root / "share/plugins/codakc.so").read_bytes()
+    monkeypatch.setattr(installing, "build_bridge", lambda installation: bridge)
+    host = SeisComP.bare(tmp_path / "seiscomp")
+    monkeypatch.setenv("SEISCOMP_ROOT", str(host.root))
+    monkeypatch.setenv("SEISCOMP_LOCAL_CONFIG", str(host.root / "user"))
+    (host.root / "etc/scmag.cfg").write_text(OPERATORS_SCMAG)
+    return host
+
+
+def test_settings_are_shown_and_not_made_unasked(bare):
+    run = codakc("install")
+    assert "magnitudes = ${magnitudes}, Kc" in run.out
+    assert (bare.root / "etc/scmag.cfg").read_text() == OPERATORS_SCMAG
+    found = codakc("check")
+    assert found.status == 1
+    assert "plugin not loaded: scmag" in found.out
+
+
+def test_apply_keeps_the_operators_lines_repeats_safely_and_is_undone(bare):
+    bare.configure("scamp", "recordstream = sdsarchive:///data/sds")
+    (bare.root / "user/global.cfg").write_text("plugins = dbsqlite3\n")
+    before = contents(bare.root)
+    assert codakc("install", "--apply").status == 0
+    assert "mb, Kc   # no mB here" in (bare.root / "etc/scmag.cfg").read_text()
+    scmag = bare.run("scdumpcfg", "scmag", "--cfg").stdout
+    assert re.search(r"blacklist = \W?Md\W+Kc\W+Kc_3c", scmag)
+    assert re.search(r"^plugins = \W?dbsqlite3\W+codakc", scmag, re.MULTILINE)
+    assert "/data/sds" in (bare.root / "etc/scamp_kc.cfg").read_text()
+    once = contents(bare.root)
+    assert codakc("install", "--apply").status == 0
+    assert contents(bare.root) == once
+    assert codakc("uninstall").status == 0
+    assert contents(bare.root) == before
+
+
+def test_the_operators_later_changes_survive(bare):
+    codakc("install", "--apply")
+    profile = bare.root / "etc/key/global/profile_kc_KBG"
+    profile.write_text("magnitudes.Kc.deltaSt = -0.7\n")
+    (bare.root / "etc/key/station_D0_PET").write_text("global:kc_PET\n")
+    (bare.root / "etc/scmag.cfg").write_text('magnitudes = MLv, "Kc", Ms_20\nplugins = codakc\n')
+    bare.configure("global", "plugins = codakc, dbsqlite3")
+    codakc("install")
+    codakc("uninstall")
+    assert "-0.7" in profile.read_text()
+    assert (bare.root / "etc/key/global/profile_kc_PET").exists()
+    assert (bare.root / "etc/scmag.cfg").read_text() == "magnitudes = MLv, Ms_20\n"
+    assert (bare.root / "etc/global.cfg").read_text().endswith("plugins = dbsqlite3\n")
+
+
+def test_shipped_profiles_reach_the_database(host):
+    (host.root / "etc/key/station_D0_KBG").write_text("global:kc_KBG\n")
+    (host.root / "etc/key/station_D0_SKR").write_text("global:kc_south\n")
+    pairs = re.findall(
+        r"<name>(magnitudes.*?)</name>\s*<value>(.*?)<", host.bindings_file().read_text()
+    )
+    assert sorted(pairs) == [("magnitudes.Kc.deltaSt", "-0.9"), ("magnitudes.Kc.zone", "south")]
+
+
+def problems(host):
+    run = codakc("check", "--seiscomp-root", host.root)
+    assert run.status == 1, run.out + run.err
+    return re.findall(r"Problem: (.*\n  Remedy: .+)", run.out)
+
+
+@pytest.mark.parametrize(
+    ("module", "line", "pattern"),
+    [
+        ("scamp_kc", "plugins = dbsqlite3", "plugin not loaded: scamp_kc.*install --apply"),
+        ("global", "codakc.python = /no/python", "kernel not importable.*codakc.python"),
+        ("scmag", "summaryMagnitude.blacklist = mB", "could enter M.*blacklist = mB, Kc"),
+        ("scevent", "eventAssociation.magTypes = Kc, M", "preferred magnitude.*scevent.cfg"),
+        ("scevent", "eventAssociation.enableFallbackMagnitude = true", "preferred.*= false"),
+        ("global", "magnitudes.Kc.calibration = /no/file.json", "calibration.*/no/file.json"),
+    ],
+)
+def test_check_finds_bad_settings(host, module, line, pattern):
+    host.configure(module, line)
+    (problem,) = problems(host)
+    assert re.search(pattern, problem, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("magnitudes.Kc.deltaST = 0.1", "did you mean"),
+        ("magnitudes.Kc.deltaSt = 0,1", "not a number"),
+        ("amplitudes.Ac100.deltaSt = 0.1", "misplaced"),
+        ("magnitudes.kc.deltaSt = 0.1", "did you mean"),
+        ("magnitudes.Kc.zone = alps", "no zone"),
+    ],
+)
+def test_check_finds_bad_bindings(host, line, cause):
+    host.bind("CI.CLC", line)
+    (problem,) = problems(host)
+    assert cause in problem
+    assert "station_CI_CLC" in problem
+
+
+def test_check_finds_a_damaged_plugin(host):
+    (host.root / "share/plugins/codakc.so").write_bytes(b"not a library")
+    assert "plugin not loaded" in problems(host)[0]
+
+
+def test_check_finds_a_bridge_built_for_another_api(host):
+    (host.root / "include").unlink()
+    shutil.copytree(REAL_ROOT / "include", host.root / "include")
+    header = host.root / "include/seiscomp/core/version.h"
+    header.write_text(re.sub(r"(SC_API_VERSION) 0x\w+", r"\1 0x630000", header.read_text()))
+    assert codakc("install", "--seiscomp-root", host.root).status == 0
+    assert re.match(r"API mismatch: plugin 99\.0", problems(host)[0])
+
+
+def test_check_finds_another_libpython(host, tmp_path):
+    """The bindings' libpython is swapped for a copy, as if they were built with another."""
+    bindings = REAL_ROOT / "lib/python/seiscomp/_core.so"
+    linked = host.run("ldd", bindings).stdout
+    name, path = re.search(r"(libpython\S+) => (\S+)", linked).groups()
+    shutil.copy(path, tmp_path / name)
+    host.configure("global", "plugins = codakc")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+        assert "differs from SeisComP's" in problems(host)[0]
