@@ -43,9 +43,6 @@ if(CODAKC_STANDALONE)
     set(CMAKE_BUILD_TYPE Release)
   endif()
 
-  # Releases 7.0 to 7.3.1 do not install this header. The bridge calls nothing that it defines,
-  # so an empty one, searched last, will do.
-  file(WRITE "${CMAKE_BINARY_DIR}/fallback/seiscomp/core/timewindow.ipp" "")
   find_path(BOOST_HEADERS boost/intrusive_ptr.hpp REQUIRED)
 
   add_library(codakc MODULE ${CODAKC_SOURCES})
@@ -53,9 +50,11 @@ if(CODAKC_STANDALONE)
   target_compile_features(codakc PRIVATE cxx_std_17)
   target_compile_options(codakc PRIVATE -Wall)
   target_include_directories(codakc SYSTEM PRIVATE
-    "${SEISCOMP_ROOT}/include" "${BOOST_HEADERS}" "${CMAKE_BINARY_DIR}/fallback")
+    "${SEISCOMP_ROOT}/include" "${BOOST_HEADERS}" plugin/bridge/fallback)
   target_link_directories(codakc PRIVATE "${SEISCOMP_ROOT}/lib")
   target_link_libraries(codakc seiscomp_client seiscomp_core seiscomp_config)
+  # A missing symbol should stop the build, not the module that loads the plugin.
+  target_link_options(codakc PRIVATE LINKER:--no-undefined)
   install(TARGETS codakc LIBRARY DESTINATION share/plugins)
 else()
   SC_BEGIN_PACKAGE(CODAKC)

@@ -13,7 +13,7 @@ RECORD_BYTES = 512
 
 
 def cut_into_records(stream):
-    """Each record's end time, start time, station, channel and bytes, in the order they fall due."""
+    """Each record's end time, start time, station, channel and bytes, earliest first."""
     buffer = io.BytesIO()
     stream.write(buffer, "MSEED", reclen=RECORD_BYTES)
     records = []

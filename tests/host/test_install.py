@@ -139,7 +139,7 @@ def test_check_finds_a_bridge_built_for_another_api(host):
     shutil.copytree(REAL_ROOT / "include", host.root / "include")
     header = host.root / "include/seiscomp/core/version.h"
     header.write_text(re.sub(r"(SC_API_VERSION) 0x\w+", r"\1 0x630000", header.read_text()))
-    assert codakc("install", "--seiscomp-root", host.root).status == 0
+    assert "no setting was changed" in codakc("install", "--seiscomp-root", host.root).out
     assert re.match(r"API mismatch: plugin 99\.0", problems(host)[0])
 
 

@@ -18,7 +18,8 @@ ZONES = """"avacha","rank 1",4
 -119,38
 """
 PREFERRED = """select m.type, m.magnitude_value from Event e
-    join PublicObject p on p.publicID = e.preferredMagnitudeID join Magnitude m on m._oid = p._oid"""
+    join PublicObject p on p.publicID = e.preferredMagnitudeID
+    join Magnitude m on m._oid = p._oid"""
 
 
 def test_origin_and_relocation(host, quake, tmp_path):

@@ -11,17 +11,16 @@ import pytest
 from tests.support.seiscomp import REAL_ROOT
 
 STATION = "CLC"
+FALLBACK = Path(__file__).parents[2] / "plugin/bridge/fallback"
 
 
 @pytest.fixture(scope="module")
 def driver(installed, tmp_path_factory):
     folder = tmp_path_factory.mktemp("driver")
-    (folder / "seiscomp/core").mkdir(parents=True)
-    (folder / "seiscomp/core/timewindow.ipp").touch()
     subprocess.run(
         [
             *("c++", "-std=c++17", "-w", "-rdynamic", Path(__file__).parent / "review.cpp"),
-            *(f"-I{REAL_ROOT}/include", f"-I{folder}", f"-L{REAL_ROOT}/lib"),
+            *(f"-I{REAL_ROOT}/include", f"-I{FALLBACK}", f"-L{REAL_ROOT}/lib"),
             *("-lseiscomp_client", "-lseiscomp_core", "-lseiscomp_config", "-o", folder / "review"),
         ],
         check=True,

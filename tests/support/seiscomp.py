@@ -20,7 +20,7 @@ class SeisComP:
     @classmethod
     def bare(cls, root):
         """Without codakc, and without the settings of the real installation's operator."""
-        for folder in ("bin", "sbin", "share/plugins", "share"):
+        for folder in ("bin", "share/plugins", "share"):
             (root / folder).mkdir(parents=True, exist_ok=True)
             for entry in (REAL_ROOT / folder).iterdir():
                 if entry.name.startswith("seiscomp"):

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from codakc.cli.check import report
 from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.install.check_bridge import check_bridge
 from codakc.install.configuration import read_configuration
 from codakc.install.editing import Edit
 from codakc.install.installation import SCAMP_ALIAS
@@ -25,13 +26,18 @@ def run(arguments: argparse.Namespace) -> int:
         for path in install_files(installation):
             print(f"Kept your version of {path}")
         print(f"Installed {installation.plugin_file}\nIt runs {sys.executable}")
+        configuration = read_configuration(installation)
+        if any(finding.serious for finding in check_bridge(installation, configuration)):
+            # Settings that name a plugin which does not load would stop scmag.
+            print("The bridge does not work yet, so no setting was changed.\n")
+            return report(installation)
         if arguments.apply:
             _show("Added these settings:", apply_settings(installation))
             print()
             status = report(installation)
             print(f"To start: seiscomp restart scmag {SCAMP_ALIAS}")
             return status
-        edits = wanted_edits(installation, read_configuration(installation))
+        edits = wanted_edits(installation, configuration)
         _show("Kc needs these settings. codakc install --apply adds them to yours.", edits)
         if not installation.has(SCAMP_ALIAS):
             print(f"\n  seiscomp alias create {SCAMP_ALIAS} scamp\n  seiscomp enable {SCAMP_ALIAS}")
