@@ -14,6 +14,10 @@ from codakc.version import __version__
 COMMANDS = {
     "demo": "measure a simulated Kamchatka earthquake",
     "measure": "measure Ac100 and Kc in an archive",
+    "calibrate": "fit curves and station terms to a network's own archive",
+    "monitor": "watch each station's coda level over the years",
+    "spectra": "get source spectra and Mw from the coda",
+    "simulate": "make an archive of simulated earthquakes",
     "install": "build the plugin and put it into SeisComP",
     "check": "find what keeps Kc from working safely in SeisComP",
     "uninstall": "take the plugin and its settings out of SeisComP",
