@@ -179,6 +179,9 @@ Value callPython(const std::string &executable, const Fields &request) {
     InterpreterLock lock;
     Object argument = toPython(request);
     Object reply = own(PyObject_CallFunctionObjArgs(adapter.serve, argument.get(), nullptr));
+    if (!PyDict_Check(reply.get())) {
+        throw std::runtime_error("unexpected reply from the kernel; run codakc install");
+    }
     return fromPython(reply.get());
 }
 

@@ -2,6 +2,7 @@
 // Usage: review INVENTORY PARAMETERS RECORDS STATION < steps
 // Steps: "recalculate", "range BEGIN END" in seconds from the pick, "method NAME", "snr LEAST".
 #include <seiscomp/client/inventory.h>
+#include <seiscomp/config/config.h>
 #include <seiscomp/datamodel/eventparameters_package.h>
 #include <seiscomp/io/archive/xmlarchive.h>
 #include <seiscomp/io/recordinput.h>
@@ -46,7 +47,8 @@ int main(int, char **arguments) {
     System::PluginRegistry::Instance()->loadPlugins();
     Client::Inventory::Instance()->load(arguments[1]);
     DataModel::EventParametersPtr parameters;
-    IO::XMLArchive archive(arguments[2]);
+    IO::XMLArchive archive;
+    archive.open(arguments[2]);
     archive >> parameters;
 
     const DataModel::Pick *pick = pickAt(*parameters, arguments[4]);
@@ -58,8 +60,8 @@ int main(int, char **arguments) {
         .init(stream.networkCode(), stream.stationCode(), stream.locationCode(), "HHZ",
               pick->time().value());
     Config::Config configuration;
-    processor->setup({"trunk", stream.networkCode(), stream.stationCode(), stream.locationCode(),
-                      "HH", &configuration, nullptr});
+    processor->setup(Processing::Settings("trunk", stream.networkCode(), stream.stationCode(),
+                                          stream.locationCode(), "HH", &configuration, nullptr));
     processor->setEnvironment(parameters->origin(0),
                               Client::Inventory::Instance()->getSensorLocation(pick), pick);
     processor->computeTimeWindow();

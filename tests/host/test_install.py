@@ -1,13 +1,16 @@
 """install, check and uninstall."""
 
+import os
 import re
 import shutil
 
 import pytest
 
 from codakc.install import installing
+from codakc.install.configuration import read_configuration
+from codakc.install.installation import Installation
 from tests.support.commands import codakc
-from tests.support.seiscomp import REAL_ROOT, SeisComP
+from tests.support.seiscomp import OFFLINE, REAL_ROOT, SeisComP
 
 OPERATORS_SCMAG = """# Our own magnitudes.
 magnitudes = MLv, \\
@@ -54,9 +57,9 @@ def test_apply_keeps_the_operators_lines_repeats_safely_and_is_undone(bare):
     before = contents(bare.root)
     assert codakc("install", "--apply").status == 0
     assert "mb, Kc   # no mB here" in (bare.root / "etc/scmag.cfg").read_text()
-    scmag = bare.run("scdumpcfg", "scmag", "--cfg").stdout
-    assert re.search(r"blacklist = \W?Md\W+Kc\W+Kc_3c", scmag)
-    assert re.search(r"^plugins = \W?dbsqlite3\W+codakc", scmag, re.MULTILINE)
+    scmag = read_configuration(Installation(bare.root)).modules["scmag"]
+    assert scmag.items("summaryMagnitude.blacklist") == ["Md", "Kc", "Kc_3c"]
+    assert scmag.items("plugins") == ["dbsqlite3", "codakc"]
     assert "/data/sds" in (bare.root / "etc/scamp_kc.cfg").read_text()
     once = contents(bare.root)
     assert codakc("install", "--apply").status == 0
@@ -71,13 +74,13 @@ def test_the_operators_later_changes_survive(bare):
     profile.write_text("magnitudes.Kc.deltaSt = -0.7\n")
     (bare.root / "etc/key/station_D0_PET").write_text("global:kc_PET\n")
     (bare.root / "etc/scmag.cfg").write_text('magnitudes = MLv, "Kc", Ms_20\nplugins = codakc\n')
-    bare.configure("global", "plugins = codakc, dbsqlite3")
+    bare.configure("global", "amplitudes.aliases = Apeak:Ac100", "plugins = codakc, dbsqlite3")
     codakc("install")
     codakc("uninstall")
     assert "-0.7" in profile.read_text()
     assert (bare.root / "etc/key/global/profile_kc_PET").exists()
     assert (bare.root / "etc/scmag.cfg").read_text() == "magnitudes = MLv, Ms_20\n"
-    assert (bare.root / "etc/global.cfg").read_text().endswith("plugins = dbsqlite3\n")
+    assert (bare.root / "etc/global.cfg").read_text() == OFFLINE + "plugins = dbsqlite3\n"
 
 
 def test_shipped_profiles_reach_the_database(host):
@@ -103,6 +106,7 @@ def problems(host):
         ("scmag", "summaryMagnitude.blacklist = mB", "could enter M.*blacklist = mB, Kc"),
         ("scevent", "eventAssociation.magTypes = Kc, M", "preferred magnitude.*scevent.cfg"),
         ("scevent", "eventAssociation.enableFallbackMagnitude = true", "preferred.*= false"),
+        ("global", "magnitudes.aliases = Kb:Kc", "stops every module.*add codakc"),
         ("global", "magnitudes.Kc.calibration = /no/file.json", "calibration.*/no/file.json"),
     ],
 )
@@ -144,12 +148,18 @@ def test_check_finds_a_bridge_built_for_another_api(host):
 
 
 def test_check_finds_another_libpython(host, tmp_path):
-    """The bindings' libpython is swapped for a copy, as if they were built with another."""
-    bindings = REAL_ROOT / "lib/python/seiscomp/_core.so"
-    linked = host.run("ldd", bindings).stdout
+    """The bindings are swapped for a library that is linked to another copy of libpython."""
+    linked = host.run("ldd", REAL_ROOT / "lib/python/seiscomp/_core.so").stdout
     name, path = re.search(r"(libpython\S+) => (\S+)", linked).groups()
     shutil.copy(path, tmp_path / name)
+    (host.root / "lib").unlink()
+    shutil.copytree(REAL_ROOT / "lib", host.root / "lib", copy_function=os.symlink)
+    bindings = host.root / "lib/python/seiscomp/_core.so"
+    bindings.unlink()
+    host.run(
+        *("c++", "-shared", "-o", bindings, "-Wl,--no-as-needed", tmp_path / name),
+        *(f"-Wl,-rpath,{tmp_path}", REAL_ROOT / "lib/python/seiscomp/_core.so"),
+    )
     host.configure("global", "plugins = codakc")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LD_LIBRARY_PATH", str(tmp_path))
-        assert "differs from SeisComP's" in problems(host)[0]
+    (problem,) = problems(host)
+    assert f"differs from SeisComP's, {tmp_path / name}" in problem

@@ -36,17 +36,20 @@ def test_bindings_move_the_class_by_the_right_amount(host, ridgecrest):
     quake = ridgecrest(LARGE)
     plain = quake.command_line()
     host.bind("CI.CLC", "magnitudes.Kc.deltaSt = -0.4")
-    host.bind("CI.SRT", "magnitudes.Kc.zone = south")
+    host.bind("CI.CCC", "magnitudes.Kc.zone = south")
     classes = host.process(quake, ["scamp_kc"]).bulletin.stations("Kc")
     south, avacha = (np.polyval(ZONES[zone][:3], 80) for zone in ("south", "avacha"))
-    for code, shift in {"CI.CLC": -0.4 / 0.8, "CI.SRT": south - avacha, "CI.MPM": 0}.items():
+    for code, shift in {"CI.CLC": -0.4 / 0.8, "CI.CCC": south - avacha, "CI.MPM": 0}.items():
         expected = np.polyval([0.1417, 3.664, 34.19], plain[code]["lg_s120"] + shift)
         assert classes[code] == pytest.approx(expected, abs=0.005)
 
 
 def test_power_peak_and_three_components_side_by_side(host, quake):
     host.configure(
-        "global", "amplitudes.aliases = Apeak:Ac100", "magnitudes.aliases = Kpeak:Kc:Apeak"
+        "global",
+        "plugins = codakc",
+        "amplitudes.aliases = Apeak:Ac100",
+        "magnitudes.aliases = Kpeak:Kc:Apeak",
     )
     host.configure(
         "scamp_kc", "amplitudes = Ac100, Apeak, Ac100_3c", "amplitudes.Apeak.method = peak"
@@ -55,11 +58,11 @@ def test_power_peak_and_three_components_side_by_side(host, quake):
         "scmag", "magnitudes = Kc, Kpeak, Kc_3c", "summaryMagnitude.blacklist = Kc, Kpeak, Kc_3c"
     )
     host.bind("CI.CLC", "magnitudes.Kc.deltaSt = 0.3")
-    host.bind("CI.SRT", "magnitudes.Kpeak.deltaSt = -0.5")
+    host.bind("CI.CCC", "magnitudes.Kpeak.deltaSt = -0.5")
     bulletin = host.process(quake, ["scamp_kc"]).bulletin
     for kind, *flags in [
         ("Kc", "--method=power"),
-        ("Kpeak", "--method=peak", "--delta-st=CI.SRT=-0.5"),
+        ("Kpeak", "--method=peak", "--delta-st=CI.CCC=-0.5"),
         ("Kc_3c", "--method=peak3c"),
     ]:
         expected = quake.command_line(*flags, "--delta-st=CI.CLC=0.3")

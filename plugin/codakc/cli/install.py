@@ -46,5 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _show(heading: str, edits: Sequence[Edit]) -> None:
     print(f"\n{heading}" if edits else "\nThe settings are in place.")
-    for file, lines in groupby(edits, lambda edit: edit.file):
-        print(f"\n  {file}", *(f"    {edit}" for edit in lines), sep="\n")
+    for file, in_file in groupby(edits, lambda edit: edit.file):
+        print(f"\n  {file}")
+        for _, (first, *more) in groupby(in_file, lambda edit: edit.key):
+            print(f"    {first}", *(edit.item for edit in more), sep=", ")

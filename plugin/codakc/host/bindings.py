@@ -74,8 +74,8 @@ def _partner(amplitude_type: str, module: Keys) -> str:
 
 def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
     """The setting that a key stands for in this role. A slip raises: it would change the class."""
-    word = key.removeprefix(prefix)
-    if word == key or "." in word:
+    word = key[len(prefix) :]
+    if not key.lower().startswith(prefix.lower()) or "." in word:
         return None
     if own and role == "amplitude" and word in WINDOW_KEYS:
         raise InputError(f"{key} does not apply: coda windows count from the origin; remove it")
@@ -94,7 +94,7 @@ def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
         )
     if option.profile not in ("both", role) or (option.profile == "amplitude" and not own):
         return None
-    if word != option.key:
+    if key != prefix + option.key:
         raise InputError(f"{key} is not a setting; did you mean {prefix}{option.key}?")
     return names[near[0]]
 

@@ -59,7 +59,7 @@ def _compare_libpython(
     ours = _libpython(installation.plugin_file)
     theirs = _libpython(installation.root / "lib/python/seiscomp/_core.so")
     if ours and theirs and ours != theirs:
-        everywhere = PLUGIN in configuration.modules["global"].items("plugins")
+        everywhere = configuration.modules["global"].loads_plugin()
         yield Finding(
             f"the bridge's libpython, {ours}, differs from SeisComP's, {theirs}. "
             "SeisComP's Python modules should not load both",

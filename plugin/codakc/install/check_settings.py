@@ -18,8 +18,9 @@ def check_settings(installation: Installation, configuration: Configuration) -> 
     types = coda_types(modules["scmag"])
     scamp = SCAMP_ALIAS if installation.has(SCAMP_ALIAS) else "scamp"
     for module in filter(installation.has, (scamp, "scmag", "scolv")):
-        if PLUGIN not in modules[module].items("plugins") + modules[module].items("core.plugins"):
+        if not modules[module].loads_plugin():
             yield Finding(f"plugin not loaded: {module}'s plugins lack {PLUGIN}", APPLY)
+    yield from dict.fromkeys(_aliases_without_plugin(configuration))
     yield from _measured(installation, configuration, types)
     yield from _kept_from_magnitudes(configuration, types)
     yield from dict.fromkeys(_understood(configuration, scamp, types))
@@ -33,6 +34,15 @@ def coda_types(scmag: Keys) -> dict[str, str]:
         if source in types:
             types[name] = amplitude[0] or types[source]
     return types
+
+
+def _aliases_without_plugin(configuration: Configuration) -> Iterator[Finding]:
+    for keys in configuration.modules.values():
+        for key, _ in [] if keys.loads_plugin() else keys.coda_aliases():
+            yield Finding(
+                f"{key} in {keys.files[key]} stops every module that does not load {PLUGIN}",
+                f"add {PLUGIN} to the plugins in that file, and in any file that sets them anew",
+            )
 
 
 def _measured(

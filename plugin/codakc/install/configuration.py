@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from codakc.install.installation import SCAMP_ALIAS, Installation
+from codakc.host.bindings import MAGNITUDE_OF
+from codakc.install.installation import PLUGIN, SCAMP_ALIAS, Installation
 
 MODULES = ("global", "scamp", SCAMP_ALIAS, "scmag", "scevent", "scolv")
 
@@ -20,6 +21,19 @@ class Keys:
 
     def items(self, key: str) -> list[str]:
         return [item for item in self.texts.get(key, "").split(",") if item]
+
+    def coda_aliases(self) -> list[tuple[str, str]]:
+        """Key and item of each alias of our types. Without the plugin, one stops the module."""
+        sources = {*MAGNITUDE_OF, *MAGNITUDE_OF.values()}
+        return [
+            (key, alias)
+            for key in ("amplitudes.aliases", "magnitudes.aliases")
+            for alias in self.items(key)
+            if sources & set(alias.split(":")[1:2])
+        ]
+
+    def loads_plugin(self) -> bool:
+        return PLUGIN in self.items("plugins") + self.items("core.plugins")
 
     def below(self, prefix: str) -> dict[str, str]:
         found = self.texts.items()

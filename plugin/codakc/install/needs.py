@@ -29,13 +29,15 @@ def wanted_edits(installation: Installation, configuration: Configuration) -> li
 
 
 def plugin_mentions(installation: Installation, configuration: Configuration) -> list[Edit]:
-    """Every place that may name the plugin. A module does not start if its plugin is gone."""
+    """Every place that may name the plugin or alias its types. Either would stop a module."""
     folders = (installation.root / "etc", configuration.user_folder)
+    items = {("plugins", PLUGIN), ("core.plugins", PLUGIN)}
+    items.update(*(keys.coda_aliases() for keys in configuration.modules.values()))
     return [
-        Edit(str(file), key, PLUGIN)
+        Edit(str(file), key, item)
         for folder in folders
         for file in sorted(folder.glob("*.cfg"))
-        for key in ("plugins", "core.plugins")
+        for key, item in sorted(items)
     ]
 
 
