@@ -32,7 +32,9 @@ def misfit(fit):
 def test_it_finds_the_curve_the_levels_and_the_scatter():
     records, times_s, values, levels = readings(1)
     fit = fit_typecurve(records, times_s, values, KNOTS_S)
-    assert misfit(fit) < 0.02
+    difference = fit.values - planted(KNOTS_S)
+    assert (np.abs(difference - difference.mean()) < 3 * fit.errors).all()
+    assert np.median(fit.errors) < 0.01
     assert fit.values.mean() == pytest.approx(0, abs=1e-12)
     assert np.std(fit.levels - levels) == pytest.approx(0.08 / np.sqrt(20), rel=0.2)
     assert np.median(fit.level_errors) == pytest.approx(0.08 / np.sqrt(20), rel=0.2)
