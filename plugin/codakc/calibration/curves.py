@@ -1,7 +1,7 @@
 """Reference curves: the coda's amplitude over Ac100, against lapse time."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
@@ -57,6 +57,25 @@ class Curve:
         """lg of the curve's rms in each window, by Gauss quadrature."""
         nodes_s = starts_s[:, None] + (ends_s - starts_s)[:, None] * (_NODES + 1) / 2
         return np.asarray(0.5 * np.log10(100 ** self.lg_amplitude(nodes_s) @ _WEIGHTS / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    """What is added to a curve's lg amplitude: linear between its times, constant beyond."""
+
+    times_s: Floats
+    lg_offsets: Floats
+
+    def at(self, lapse_s: Floats) -> Floats:
+        return np.asarray(np.interp(lapse_s, self.times_s, self.lg_offsets))
+
+
+@lru_cache(maxsize=4096)
+def with_departure(curve: Curve, departure: Departure) -> Curve:
+    """The sum of the two, over the curve's own span."""
+    times_s = np.union1d(curve.times_s, departure.times_s.clip(curve.start_s, curve.end_s))
+    lg_amplitudes = curve.lg_amplitude(times_s) + departure.at(times_s)
+    return Curve(times_s, lg_amplitudes, curve.lg_s120_over_s100)
 
 
 def curve_from_window_polynomial(

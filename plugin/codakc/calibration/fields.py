@@ -54,6 +54,12 @@ class Field:
     def text(self) -> str:
         return str(self._of_type(str, "text"))
 
+    def flag(self) -> bool:
+        """False if it is absent."""
+        if self and not isinstance(self.value, bool):
+            raise self.error("must be true or false")
+        return bool(self.value)
+
     def number(self, default: float | None = None, *, least: float = -math.inf) -> float:
         if not self and default is not None:
             return default

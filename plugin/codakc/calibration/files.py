@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from codakc.calibration.curves import Curve, curve_from_window_polynomial
+from codakc.arrays import Floats
+from codakc.calibration.curves import Curve, Departure, curve_from_window_polynomial
 from codakc.calibration.fields import Field, versioned_document
 from codakc.calibration.model import (
     Calibration,
@@ -44,6 +45,7 @@ def load_calibration(source: str | Path = "kamchatka") -> Calibration:
                 name: _scale(name, entry) for name, entry in document["scales"].members().items()
             },
             stations=tuple(_station(entry) for entry in document["stations"].elements()),
+            terms_required=document["terms_required"].flag(),
         )
         _check_names(calibration)
     return calibration
@@ -127,16 +129,24 @@ def _curve(entry: Field) -> Curve:
             with np.errstate(all="ignore"):
                 curve = curve_from_window_polynomial(coefficients, first_s, last_s)
         else:
-            times_s = np.array(entry["times_s"].numbers())
-            lg_amplitudes = np.array(entry["lg_amplitudes"].numbers())
-            if len(times_s) < 2 or (np.diff(times_s) <= 0).any() or times_s[-1] > LONGEST_CURVE_S:
-                raise entry["times_s"].error(f"must rise, up to {LONGEST_CURVE_S:g} s at most")
-            if len(lg_amplitudes) != len(times_s):
-                raise entry["lg_amplitudes"].error("needs one value for each of times_s")
-            curve = Curve(times_s, lg_amplitudes, entry["lg_s120_over_s100"].number(0.0))
+            curve = Curve(*_table(entry, "lg_amplitudes"), entry["lg_s120_over_s100"].number(0.0))
         if not curve.lg_amplitudes[0] > curve.lg_amplitudes[-1]:
             raise entry.error("does not decay")
         return curve
+
+
+def _table(entry: Field, column: str) -> tuple[Floats, Floats]:
+    times_s, values = np.array(entry["times_s"].numbers()), np.array(entry[column].numbers())
+    if len(times_s) < 2 or (np.diff(times_s) <= 0).any() or times_s[-1] > LONGEST_CURVE_S:
+        raise entry["times_s"].error(f"must rise, up to {LONGEST_CURVE_S:g} s at most")
+    if len(values) != len(times_s):
+        raise entry[column].error("needs one value for each of times_s")
+    return times_s, values
+
+
+def _departure(entry: Field) -> Departure:
+    with entry:
+        return Departure(*_table(entry, "lg_offsets"))
 
 
 def _formula(entry: Field) -> Formula:
@@ -196,6 +206,8 @@ def _station(entry: Field) -> StationTerm:
             scale=entry["scale"].value,
             delta_st=entry["delta_st"].number() if entry["delta_st"] else None,
             delta_st_error=entry["delta_st_error"].number() if entry["delta_st_error"] else None,
+            delta_comp=entry["delta_comp"].number() if entry["delta_comp"] else None,
+            departure=_departure(entry["departure"]) if entry["departure"] else None,
             own_zones={zone: own.text() for zone, own in entry["own_zones"].members().items()},
             excluded=entry["excluded"].text() if entry["excluded"] else None,
         )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from codakc.calibration.curves import Curve
+from codakc.calibration.curves import Curve, Departure, with_departure
 from codakc.calibration.zones import Zone
 from codakc.errors import InputError
 from codakc.kernel.geometry import distance_km
@@ -119,8 +119,13 @@ class Scale:
     small_event_slopes: tuple[tuple[float, float], ...] = ()
     magnitude: MagnitudeRelation | None = None
 
-    def curve(self, zone: str) -> Curve:
-        return self.curves.get(zone, self.curves[self.default_curve])
+    def curve(self, zone: str, term: "StationTerm | None" = None) -> Curve:
+        """The zone's curve, as the coda decays at the term's station."""
+        curve = self.curves.get(zone, self.curves[self.default_curve])
+        return with_departure(curve, term.departure) if term and term.departure else curve
+
+    def delta_comp_at(self, term: "StationTerm | None") -> float:
+        return self.delta_comp if term is None or term.delta_comp is None else term.delta_comp
 
     def delta_depth(self, depth_km: float, mode: str) -> float:
         steps = [step for step in self.depth_steps if step.from_km <= depth_km]
@@ -134,7 +139,7 @@ class StationTerm:
     """What a calibration knows of one station. None for network or scale means any.
 
     ``own_zones`` swaps a zone's curve for the station's own. ``excluded`` is why the station is
-    not used, except on such a curve.
+    not used, except on such a curve. ``departure`` is how its coda's shape differs from the curve.
     """
 
     codes: tuple[str, ...]
@@ -144,6 +149,8 @@ class StationTerm:
     scale: str | None = None
     delta_st: float | None = None
     delta_st_error: float | None = None
+    delta_comp: float | None = None
+    departure: Departure | None = None
     own_zones: Mapping[str, str] = field(default_factory=dict)
     excluded: str | None = None
 
@@ -162,13 +169,17 @@ class StationTerm:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Calibration:
-    """Everything that ties a network's codas to the class."""
+    """Everything that ties a network's codas to the class.
+
+    With ``terms_required``, a station gets no class until the file or a setting gives it a δst.
+    """
 
     name: str
     scales: Mapping[str, Scale]
     default_zone: str
     zones: tuple[Zone, ...]
     stations: tuple[StationTerm, ...] = ()
+    terms_required: bool = False
     description: str = ""
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
