@@ -47,7 +47,6 @@ if(CODAKC_STANDALONE)
 
   add_library(codakc MODULE ${CODAKC_SOURCES})
   set_target_properties(codakc PROPERTIES PREFIX "")
-  target_compile_features(codakc PRIVATE cxx_std_17)
   target_compile_options(codakc PRIVATE -Wall)
   target_include_directories(codakc SYSTEM PRIVATE
     "${SEISCOMP_ROOT}/include" "${BOOST_HEADERS}" plugin/bridge/fallback)
@@ -65,6 +64,7 @@ else()
   SC_LINK_LIBRARIES_INTERNAL(codakc client)
 endif()
 
+target_compile_features(codakc PRIVATE cxx_std_17)
 target_include_directories(codakc SYSTEM BEFORE PRIVATE "${python_headers}")
 target_link_libraries(codakc "${python_library}" ${CMAKE_DL_LIBS})
 target_compile_definitions(codakc PRIVATE

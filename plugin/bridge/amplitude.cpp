@@ -158,7 +158,7 @@ Fields CodaAmplitude::describeRecord() const {
         const std::string &code = _streamConfig[index].code();
         channels.push_back(Fields{
             {"code", code},
-            {"response", describeResponse(_environment.receiver, code, *_trigger)},
+            {"response", describeResponse(_environment.receiver, code, trigger())},
             {"segments", _recordings[index].segments()},
         });
     }
@@ -175,9 +175,9 @@ void CodaAmplitude::measure(bool lastChance, const std::optional<Window> &chosen
     request["last_chance"] = lastChance;
     request["want_traces"] = isInteractive();
     if (chosen) {
-        double trigger = posixSeconds(*_trigger);
+        double pickTime = posixSeconds(trigger());
         request["window"] =
-            Fields{{"start", trigger + chosen->first}, {"end", trigger + chosen->second}};
+            Fields{{"start", pickTime + chosen->first}, {"end", pickTime + chosen->second}};
     }
     Value reply = askKernel("measure", std::move(request));
     keepTraces(reply["traces"]);
@@ -239,8 +239,8 @@ void CodaAmplitude::show(const Window &signal) {
 }
 
 CodaAmplitude::Window CodaAmplitude::windowOf(const Value &span) const {
-    double trigger = posixSeconds(*_trigger);
-    return {span["start"].number() - trigger, span["end"].number() - trigger};
+    double pickTime = posixSeconds(trigger());
+    return {span["start"].number() - pickTime, span["end"].number() - pickTime};
 }
 
 void CodaAmplitude::finalizeAmplitude(DataModel::Amplitude *amplitude) const {

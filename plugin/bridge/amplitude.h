@@ -28,7 +28,8 @@ public:
     int capabilities() const override;
     IDList capabilityParameters(Capability capability) const override;
     bool setParameter(Capability capability, const std::string &value) override;
-    std::string parameter(Capability capability) const override;
+    // Not marked override: release 6 lacks the method.
+    std::string parameter(Capability capability) const;
     const AmplitudeProcessor *componentProcessor(Component component) const override;
     const Seiscomp::DoubleArray *processedData(Component component) const override;
 

@@ -60,6 +60,7 @@ bool CodaMagnitude::setup(const Processing::Settings &settings) {
         {"bindings", stationSettings(settings)},
         {"summary", summarySettings(settings.localConfiguration)},
     };
+    _treatAsValidMagnitude = false;
     return MagnitudeProcessor::setup(settings);
 }
 

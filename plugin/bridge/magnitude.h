@@ -3,6 +3,7 @@
 
 #include "value.h"
 
+#include <seiscomp/core/version.h>
 #include <seiscomp/processing/magnitudeprocessor.h>
 
 namespace codakc {
@@ -29,6 +30,11 @@ protected:
 
 private:
     void withdrawEstimate() const;
+
+#if SC_API_VERSION < SC_API_VERSION_CHECK(17, 0, 0)
+    bool treatAsValidMagnitude() const override { return _treatAsValidMagnitude; }
+    bool _treatAsValidMagnitude{false};
+#endif
 
     Fields _context;
     std::string _originID;
