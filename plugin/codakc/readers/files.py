@@ -1,0 +1,94 @@
+"""Open input files, compressed or not, within the limits on size."""
+
+import codecs
+import gzip
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+
+from codakc.errors import InputError
+
+MAX_FILE_BYTES = 1_000_000_000
+_GZIP_MARK = b"\x1f\x8b\x08"
+_UNPACK_FIRST = {
+    b"PK\x03\x04": "a ZIP archive or a spreadsheet; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it",
+    b"\xfd7zXZ": "compressed with xz; unpack it",
+}
+_WIDE_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def open_binary(path: Path) -> Iterator[BufferedIOBase]:
+    """The file's bytes, through gzip if need be. A failure to read becomes an InputError."""
+    try:
+        with path.open("rb") as stream:
+            if stream.peek(3).startswith(_GZIP_MARK):
+                with gzip.GzipFile(fileobj=stream) as unpacked:
+                    yield unpacked
+            else:
+                yield stream
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"cannot read {path}: the gzip data are damaged or cut short") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """A whole file or pipe. One beyond the limit is refused unread, if its size is known."""
+    refusal = InputError(f"{path} is larger than {limit_bytes // 10**6} MB; split it")
+    parts, size = [], 0
+    with open_binary(path) as stream:
+        if path.stat().st_size > limit_bytes:
+            raise refusal
+        while part := stream.read(1 << 24):
+            parts.append(part)
+            if (size := size + len(part)) > limit_bytes:
+                raise refusal
+    if not parts:
+        raise InputError(f"{path} is empty")
+    for mark, what in _UNPACK_FIRST.items():
+        if parts[0].startswith(mark):
+            raise InputError(f"{path} is {what}")
+    return b"".join(parts)
+
+
+def wide_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by its mark or by the zero byte beside each ASCII character."""
+    for mark, name in _WIDE_MARKS:
+        if raw.startswith(mark):
+            return name
+    even, odd = raw[:400:2], raw[1:400:2]
+    if 0 not in even and 3 * odd.count(0) > len(odd):
+        return "utf-16-le"
+    if 0 not in odd and 3 * even.count(0) > len(even):
+        return "utf-16-be"
+    return None
+
+
+def files_below(path: Path) -> Iterator[Path]:
+    """A file itself, or a folder's files in the order of their names. Hidden ones are left out."""
+    if not path.exists():
+        raise InputError(f"cannot read {path}: no such file or folder")
+    pending, visited = [path], set()
+    while pending:
+        entry = pending.pop()
+        if not entry.is_dir():
+            # A dangling link is passed on, so that the failure to read it is reported.
+            if entry == path or entry.is_file() or not entry.exists():
+                yield entry
+        elif entry.resolve() not in visited:
+            visited.add(entry.resolve())
+            try:
+                names = [each for each in entry.iterdir() if not each.name.startswith(".")]
+            except OSError as error:
+                raise InputError(f"cannot read {entry}: {error.strerror}") from None
+            pending += sorted(names, reverse=True)
