@@ -1,0 +1,108 @@
+"""What a perfect measurement would give, from source and medium alone.
+
+No reference curve enters: the expected power is integrated where the scale defines it.
+"""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.calibration.files import load_calibration
+from codakc.kernel.records import Span
+from codakc.simulate.model import Quake, Simulation, Station
+from codakc.simulate.seismograms import planted
+from codakc.times import iso_time
+
+FORMAT = 1
+POWER_BAND_HZ = (0.8, 1.8)
+REFERENCE_DISTANCE_KM = 100.0
+CLASS_PER_LG_AMPLITUDE = 1.6
+
+
+def true_envelope_m_s(
+    simulation: Simulation,
+    quake: Quake,
+    lapse_s: Floats,
+    station: Station | None = None,
+    *,
+    band_hz: tuple[float, float] = POWER_BAND_HZ,
+    vertical: bool = True,
+) -> Floats:
+    """The expected rms velocity through a Butterworth band-pass with two poles a side.
+
+    Noise and the planted scatter are left out. Without a station it is that of the reference
+    site: no amplification, 100 km from the epicentre.
+    """
+    low_hz, high_hz = band_hz
+    edges_hz = np.geomspace(low_hz / 8, min(8 * high_hz, 0.87 * simulation.rate_hz / 2), 121)
+    frequencies_hz = np.sqrt(edges_hz[:-1] * edges_hz[1:])
+    detuning = (frequencies_hz**2 - low_hz * high_hz) / (frequencies_hz * (high_hz - low_hz))
+    spectrum = np.abs(simulation.source_spectrum(quake, frequencies_hz)) ** 2 / (1 + detuning**4)
+    if station is None:
+        distance_km = math.hypot(REFERENCE_DISTANCE_KM, quake.origin.depth_km or 0.0)
+    else:
+        distance_km = quake.hypocentral_km(station.site)
+        spectrum *= station.amplification(frequencies_hz) ** 2
+    path = simulation.path_power(distance_km, frequencies_hz, lapse_s, vertical)
+    return np.asarray(np.sqrt((spectrum * np.diff(edges_hz)) @ path))
+
+
+def true_ac100_m_s(simulation: Simulation, quake: Quake, station: Station | None = None) -> float:
+    """The power scale's Ac100: the rms from 100 to 130 s."""
+    return math.sqrt(_mean_square(simulation, quake, station, (100.0, 130.0)))
+
+
+def true_class(simulation: Simulation, quake: Quake) -> float:
+    """Kamchatka's formula for the power from 120 to 150 s at the reference site, without δdepth."""
+    lg_s120 = math.log10(30.0 * _mean_square(simulation, quake, None, (120.0, 150.0)))
+    return load_calibration("kamchatka").scale("power").formula.continued(lg_s120)
+
+
+def true_delta_st(station: Station) -> float:
+    """The correction in class units that undoes the site in the middle of the power band."""
+    centre_hz = np.array([math.sqrt(math.prod(POWER_BAND_HZ))])
+    return 0.0 - CLASS_PER_LG_AMPLITUDE * math.log10(station.amplification(centre_hz)[0])
+
+
+def truth_document(simulation: Simulation) -> dict[str, Any]:
+    """Everything that was planted, for truth.json."""
+    return {
+        "format": FORMAT,
+        "seed": simulation.seed,
+        "medium": asdict(simulation.medium),
+        "lg_station_scatter": simulation.lg_station_scatter,
+        "lg_component_scatter": simulation.lg_component_scatter,
+        "stations": [
+            {
+                "station": station.code,
+                "delta_st": true_delta_st(station),
+                "lg_site": station.lg_site,
+            }
+            for station in simulation.stations
+        ],
+        "events": [
+            {
+                "id": quake.id,
+                "time": iso_time(quake.origin.time_s),
+                "mw": quake.mw,
+                "corner_hz": quake.corner_hz,
+                "kc": true_class(simulation, quake),
+                "ac100": true_ac100_m_s(simulation, quake),
+                "stations": [
+                    {"station": station.code, **asdict(planted(simulation, quake, station))}
+                    for station in simulation.stations
+                ],
+            }
+            for quake in simulation.quakes
+        ],
+    }
+
+
+def _mean_square(
+    simulation: Simulation, quake: Quake, station: Station | None, span_s: Span
+) -> float:
+    middles_s = np.arange(span_s[0] + 0.25, span_s[1], 0.5)
+    return float(np.mean(true_envelope_m_s(simulation, quake, middles_s, station) ** 2))
