@@ -1,0 +1,1 @@
+"""Station classes from files and databases."""

@@ -1,0 +1,140 @@
+"""Seeded series of station classes, by default like those of Gusev (1995)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from codakc.monitor.values import Collector
+from codakc.times import iso_time
+
+DAY_S = 86400.0
+YEAR_S = 365.25 * DAY_S
+START_S = -3 * YEAR_S
+
+
+@dataclass(frozen=True)
+class Change:
+    """A ``box``, or a smooth ``bay`` (half a sine) whose deepest point is ``shift``."""
+
+    station: int
+    start_years: float
+    years: float
+    shift: float = -0.5
+    shape: str = "box"
+
+    @property
+    def start_s(self):
+        return START_S + self.start_years * YEAR_S
+
+    @property
+    def end_s(self):
+        return self.start_s + self.years * YEAR_S
+
+    def at(self, time_s):
+        phase = (time_s - self.start_s) / (self.end_s - self.start_s)
+        form = 1.0 if self.shape == "box" else np.sin(np.pi * phase)
+        return np.where((phase >= 0) & (phase < 1), self.shift * form, 0.0)
+
+    def matches(self, station, start_s, end_s, shift):
+        overlap_s = min(end_s, self.end_s) - max(start_s, self.start_s)
+        right_place = station == code(self.station) and overlap_s > (end_s - start_s) / 2
+        return right_place and shift * self.shift > 0
+
+
+def code(station):
+    return f"XX.S{station:03d}"
+
+
+def noise(random, kind, size):
+    """Unit standard deviation, but for ``wild`` and ``skewed``, which add blunders to that."""
+    if kind == "t3":
+        return random.standard_t(3, size) / np.sqrt(3)
+    values = random.normal(size=size)
+    blunders = random.random(size) < 0.05
+    if kind == "wild":
+        return values + blunders * random.standard_cauchy(size).clip(-5, 5) * 4
+    return values + blunders * random.exponential(5, size) * (kind == "skewed")
+
+
+@dataclass
+class Series:
+    """``kc`` has a row for each event, and NaN where a station has no value."""
+
+    time_s: np.ndarray
+    kc: np.ndarray
+    extras: dict = field(default_factory=dict)
+
+    def cells(self):
+        return zip(*(each.tolist() for each in np.nonzero(np.isfinite(self.kc))), strict=True)
+
+    def values(self):
+        """Each of ``extras`` is a function of event and station, for ``Collector.value``."""
+        collector = Collector()
+        for event, time_s in enumerate(self.time_s):
+            collector.event(str(event), time_s)
+        for event, station in self.cells():
+            extras = {name: make(event, station) for name, make in self.extras.items()}
+            collector.value(event, f"{code(station)}..SHZ", self.kc[event, station], **extras)
+        return collector.values()
+
+    def write_csv(self, path):
+        times = [iso_time(time_s) for time_s in self.time_s]
+        with path.open("w") as file:
+            file.write("event,time,stream,kc\n")
+            for event, station in self.cells():
+                kc = self.kc[event, station]
+                file.write(f"e{event},{times[event]},{code(station)}..SHZ,{kc:.3f}\n")
+        return path
+
+
+def make_series(
+    seed,
+    changes=(),
+    *,
+    years=24,
+    events=1600,
+    stations=9,
+    per_event=(5, 8),
+    scatter=0.22,
+    tails="normal",
+    unequal=False,
+    swarms=0,
+    turnover=False,
+    oscillation=0.0,
+):
+    """Stations always have constant offsets, of up to 1 class unit.
+
+    ``unequal`` spreads their scatter from 0.6 to 1.6 times ``scatter``. A swarm adds 20 to 150
+    events within 2 to 60 days, with a residual of its own (0.3 rms) at each station. With
+    ``turnover`` two stations open late, two close early and one is off for three years.
+    ``oscillation`` is the amplitude of a wave of 2 to 6 years at each station.
+    """
+    random = np.random.default_rng(seed)
+    time_s = START_S + random.uniform(0, years * YEAR_S, events)
+    paths = np.zeros((events, stations))
+    for _ in range(swarms):
+        count, length_s = random.integers(20, 150), random.uniform(2, 60) * DAY_S
+        start_s = START_S + random.uniform(0, years * YEAR_S - length_s)
+        time_s = np.append(time_s, start_s + length_s * random.random(count) ** 2)
+        paths = np.vstack([paths, np.tile(random.normal(0, 0.3, stations), (count, 1))])
+    order = np.argsort(time_s)
+    time_s, paths = time_s[order], paths[order]
+    age = ((time_s - START_S) / YEAR_S)[:, None]
+
+    sigma = scatter * (random.permutation(np.geomspace(0.6, 1.6, stations)) if unequal else 1)
+    kc = 11 + random.exponential(0.8, age.shape) + random.uniform(-1, 1, stations) + paths
+    kc += sigma * noise(random, tails, kc.shape)
+    periods, phases = random.uniform(2, 6, stations), random.random(stations)
+    kc += oscillation * np.sin(2 * np.pi * (age / periods + phases))
+    for change in changes:
+        kc[:, change.station] += change.at(time_s)
+
+    running = np.ones(kc.shape, dtype=bool)
+    if turnover:
+        dates = random.uniform(0.2, 0.8, 5) * years
+        running[:, -2:] = age > dates[:2]
+        running[:, -4:-2] = age < dates[2:4]
+        running[:, -5:-4] = np.abs(age - dates[4]) > 1.5
+    turn = np.where(running, random.random(kc.shape), 2).argsort().argsort()
+    wanted = random.integers(per_event[0], per_event[1] + 1, age.shape)
+    return Series(time_s, np.where(running & (turn < wanted), kc, np.nan))
