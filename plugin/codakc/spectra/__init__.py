@@ -1,0 +1,1 @@
+"""Source spectra and moment magnitude from coda envelopes in many bands."""

@@ -1,0 +1,141 @@
+"""Each record's spectrum, and their mean over the network."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.calibrate.robust import huber_weights, robust_sigma
+from codakc.kernel.reasons import Reason
+from codakc.spectra.codas import Codas
+from codakc.spectra.model import BandModel
+from codakc.spectra.results import Limit, NetworkSpectrum, StationSpectrum
+
+# A station is left out when its whole spectrum is this far off, in lg: a gain error, usually.
+LEAST_OUTLIER = 0.25
+OUTLIER_SIGMAS = 4.0
+# Where only a few of the stations clear the noise, they are those that happen to read high.
+LEAST_LOUD_SHARE = 0.15
+
+
+def station_spectra(codas: Codas, bands: Sequence[BandModel]) -> list[StationSpectrum]:
+    """Correct every record's levels, and say which records do not count and why."""
+    rays = [record.ray for record in codas.records]
+    paths = np.column_stack([each.path.lg_factors(rays) for each in bands])
+    sites = np.array(
+        [[each.sites.get(record.site_code, np.nan) for each in bands] for record in codas.records]
+    )
+    spectra = codas.levels - paths - sites + [each.transfer for each in bands]
+    errors = np.hypot(codas.level_errors, [each.scatter for each in bands])
+    stations = []
+    for number, record in enumerate(codas.records):
+        station = StationSpectrum(stream=record.stream, distance_km=record.ray.distance_km)
+        measured = np.isfinite(spectra[number])
+        if measured.any():
+            station = replace(
+                station,
+                spectrum=spectra[number],
+                errors=np.where(measured, errors[number], np.nan),
+                windows_s=[
+                    codas.window_s(number, row) if there else None
+                    for row, there in enumerate(measured)
+                ],
+            )
+        else:
+            reason, detail = _why_not(codas, number, paths[number], sites[number])
+            station = replace(station, reason=reason, detail=detail)
+        stations.append(station)
+    for number in duplicates(codas, np.isfinite(spectra) * codas.windows.sum(axis=2)):
+        stations[number] = replace(
+            stations[number],
+            reason=Reason.DUPLICATE_STREAM,
+            detail="another stream of this station has more coda",
+        )
+    return _without_outliers(stations)
+
+
+def duplicates(codas: Codas, seconds: Floats) -> list[int]:
+    """The measured records that give way to another of the same station."""
+    seen, beaten = set(), []
+    totals = seconds.sum(axis=1)
+    for number in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist():
+        if codas.records[number].station in seen:
+            beaten.append(number)
+        seen.add(codas.records[number].station)
+    return beaten
+
+
+def _why_not(codas: Codas, number: int, paths: Floats, sites: Floats) -> tuple[Reason | Limit, str]:
+    record, screening = codas.records[number], codas.screening
+    if np.isnan(sites).all():
+        return Limit.UNCALIBRATED_SITE, f"the calibration has no site term for {record.site_code}"
+    calibrated = np.isfinite(paths + sites)
+    if not calibrated.any():
+        return (
+            Limit.UNCALIBRATED_PATH,
+            f"the calibration has no path like this one, of {record.ray.hypocentral_km:.0f} km",
+        )
+    if (loud := screening.loud_enough[number] & calibrated).any():
+        at_s = float((screening.steps_s + codas.peaks_s)[number, loud].min())
+        if math.isfinite(at_s):
+            return Reason.OTHER_EVENT, f"another earthquake arrives at about {at_s:.0f} s"
+    long_enough = screening.long_enough[number] & calibrated
+    if np.isfinite(record.noise[long_enough]).any():
+        return Reason.LOW_SNR, "no band stays long enough above the noise before P"
+    if record.flaws:
+        flaw = max(record.flaws, key=lambda each: each.end_s - each.start_s)
+        return flaw.reason, flaw.detail
+    if long_enough.any():
+        return Reason.NO_NOISE_WINDOW, "the record starts too shortly before P"
+    return Reason.RECORD_TOO_SHORT, "the record ends too soon after the peak"
+
+
+def _without_outliers(stations: list[StationSpectrum]) -> list[StationSpectrum]:
+    used = [number for number, station in enumerate(stations) if station.used]
+    if len(used) < 3:
+        return stations
+    offsets = station_offsets([stations[number] for number in used])
+    limit = max(LEAST_OUTLIER, OUTLIER_SIGMAS * robust_sigma(offsets))
+    for number, offset in zip(used, offsets, strict=True):
+        if abs(offset) > limit:
+            detail = f"its spectrum lies {offset:+.2f} in lg from the other stations'"
+            stations[number] = replace(stations[number], reason=Reason.OUTLIER, detail=detail)
+    return stations
+
+
+def station_offsets(stations: Sequence[StationSpectrum]) -> Floats:
+    """How far each spectrum as a whole lies from the stations' median."""
+    spectra = np.array([station.spectrum for station in stations])
+    return _medians((spectra - _medians(spectra)).T)
+
+
+def _medians(table: Floats) -> Floats:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # A band that no station has is NaN.
+        return np.asarray(np.nanmedian(table, axis=0))
+
+
+def network_spectrum(stations: Sequence[StationSpectrum]) -> NetworkSpectrum:
+    """A robust weighted mean in each band, over the stations that count."""
+    used = [station for station in stations if station.used]
+    spectra = np.array([station.spectrum for station in used])
+    errors = np.array([station.errors for station in used])
+    counts = np.isfinite(spectra).sum(axis=0)
+    values = _medians(spectra)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for _ in range(3):
+            weights = huber_weights((spectra - values) / errors) / errors**2
+            values = np.nansum(weights * spectra, axis=0) / np.nansum(weights, axis=0)
+        mean_errors = np.nansum(weights, axis=0) ** -0.5
+        deviations = spectra - np.nansum(spectra, axis=0) / counts
+        scatter = np.sqrt(np.nansum(deviations**2, axis=0) / (counts - 1))
+    enough = counts > LEAST_LOUD_SHARE * counts.max()
+    return NetworkSpectrum(
+        np.where(enough, values, np.nan),
+        np.where(enough, mean_errors, np.nan),
+        np.where(enough & (counts > 1), scatter, np.nan),
+        counts,
+    )
