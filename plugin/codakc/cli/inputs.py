@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from codakc.archive.archive import Archive
+from codakc.cli.options import add_spelling_arguments
 from codakc.readers.events import read_events
 from codakc.readers.inventory import read_inventory
 from codakc.readers.waveforms import WaveformFiles
@@ -17,6 +18,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "--waveforms", required=True, metavar="FILE_OR_FOLDER", help="records in raw counts"
     )
     group.add_argument("--jobs", type=int, default=1, metavar="N", help="processes to use")
+    add_spelling_arguments(parser)
 
 
 def open_archive(arguments: argparse.Namespace) -> Archive:

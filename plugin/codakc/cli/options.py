@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
+from codakc.readers.dates import DATE_ORDERS
+from codakc.readers.tables import Spelling
 from codakc.settings import OPTIONS, Settings
 from codakc.textfiles import whole_file
 
@@ -37,6 +39,17 @@ def add_setting_arguments(parser: argparse.ArgumentParser, names: Collection[str
 def settings_from(arguments: argparse.Namespace) -> Settings:
     names = [name for name, option in OPTIONS.items() if not option.host_only]
     return Settings(**{name: getattr(arguments, name) for name in names if name in arguments})
+
+
+def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that settle what a table leaves open."""
+    group = parser.add_argument_group("tables that are ambiguous")
+    group.add_argument("--encoding", metavar="NAME", help="like cp1251; default: detected")
+    group.add_argument("--date-order", choices=DATE_ORDERS, help="how to read 01/02/2024")
+
+
+def spelling_from(arguments: argparse.Namespace) -> Spelling:
+    return Spelling(arguments.encoding, arguments.date_order)
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:

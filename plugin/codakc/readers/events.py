@@ -1,5 +1,6 @@
 """Event catalogues."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,18 +10,32 @@ from codakc.errors import InputError
 from codakc.kernel.records import Origin, Picks
 from codakc.kernel.traveltime import earliest_picks
 
+CLASS_TYPES = ("ks", "k", "kf", "kr", "kp", "kc")
+
 
 @dataclass(frozen=True)
 class Event:
     """An earthquake as the catalogue has it. ``picks`` is keyed like ``CI.CLC``.
 
-    ``magnitudes`` maps type to value, the preferred one first.
+    ``magnitudes`` maps type to value, the preferred one first; energy classes are among them.
     """
 
     id: str
     origin: Origin | None
     picks: Mapping[str, Picks] = field(default_factory=dict)
     magnitudes: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def energy_class(self) -> float | None:
+        """The catalogue's class: from direct waves if it has one, else from the coda."""
+        by_type = {kind.lower(): value for kind, value in reversed(list(self.magnitudes.items()))}
+        return next((by_type[kind] for kind in CLASS_TYPES if kind in by_type), None)
+
+    @property
+    def moment_magnitude(self) -> float | None:
+        """Mw, Mww, Mwr and the like, but not a proxy such as Mw(mB) or Mwp."""
+        types = (kind for kind in self.magnitudes if re.fullmatch("mw[wcbr]?", kind.lower()))
+        return next((self.magnitudes[kind] for kind in types), None)
 
     def picks_at(self, station: str) -> Picks:
         """The picks at a station like ``CI.CLC``."""
