@@ -6,14 +6,11 @@ its ``lead`` and ``content`` blocks. Whatever they are given is escaped.
 
 import base64
 import io
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
-import jinja2
 import matplotlib
 from markupsafe import Markup
 from matplotlib import ticker
@@ -21,9 +18,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from codakc.textfiles import whole_file
-from codakc.times import iso_time
-from codakc.version import __version__
+from codakc.report.templating import MISSING, number, render_page, templates, utc, write_page
+
+__all__ = [
+    "BLUE", "COLOURS", "FAINT", "GREEN", "GREY", "INK", "MISSING", "ORANGE", "PURPLE", "RED", "SKY",
+    "inline", "number", "plotting", "render_page", "templates", "utc", "write_page",
+]  # fmt: skip
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. style.css has the same.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
@@ -35,7 +35,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
     "#56b4e9",
 )
 INK, GREY, FAINT = "#1c2630", "#66727f", "#e3e7eb"
-MISSING = "–"
 CSS_PIXELS_PER_INCH = 96
 IMAGE_PIXELS_PER_CSS_PIXEL = 1.75
 
@@ -94,48 +93,6 @@ def inline(figure: Figure, description: str) -> Markup:
     return Markup('<img width="{}" height="{}" alt="{}" src="data:image/png;base64,{}">').format(
         width_px, height_px, description, base64.b64encode(png.getvalue()).decode()
     )
-
-
-def write_page(path: Path, package: str, template: str, *, title: str, **values: Any) -> None:
-    """Fill ``package``'s template. The file appears whole or not at all."""
-    with whole_file(path) as out:
-        render_page(out, package, template, title=title, **values)
-
-
-def render_page(out: TextIO, package: str, template: str, *, title: str, **values: Any) -> None:
-    """As ``write_page``, to an open file. Generators among the values are written as they go."""
-    out.writelines(templates(package).get_template(template).generate(title=title, **values))
-
-
-def templates(package: str) -> jinja2.Environment:
-    """The package's templates and the shared ones, with the filters ``number`` and ``utc``."""
-    environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader(
-            [jinja2.PackageLoader(package), jinja2.PackageLoader("codakc.report")]
-        ),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(number=number, utc=utc)
-    environment.globals.update(version=__version__, missing=MISSING)
-    return environment
-
-
-def number(value: float | None, form: str = ".2f") -> str:
-    """A number with a true minus sign, or a dash for what was not measured."""
-    if value is None or not math.isfinite(value):
-        return MISSING
-    text = format(value, form)
-    if text.startswith(("-", "+")) and not text.strip("+-0.%"):
-        return text[1:]
-    return text.replace("-", "−")
-
-
-def utc(time_s: float | None) -> str:
-    """POSIX seconds as a date and time, to the second."""
-    return MISSING if time_s is None else iso_time(time_s)[:19].replace("T", " ")
 
 
 def _label_log_axes_plainly(figure: Figure) -> None:

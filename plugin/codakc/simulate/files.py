@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import obspy
 from obspy.core import event, inventory
 
 from codakc.errors import InputError
+from codakc.simulate.medium import STEP_S
 from codakc.simulate.model import Quake, Simulation, Station
 from codakc.simulate.seismograms import event_of, records_of
 from codakc.simulate.truth import truth_document
@@ -18,7 +20,8 @@ from codakc.simulate.truth import truth_document
 NOTICE = "Simulated by codakc. These are not real records."
 # Azimuth and dip in degrees.
 ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
-CONTENTS = ("waveforms", "inventory.xml", "truth.json", "events.xml")
+CONTENTS = ("waveforms", "inventory.xml", "truth.json", "envelopes.csv", "events.xml")
+ENVELOPE_HZ = 1.2
 
 
 def write_archive(
@@ -26,7 +29,7 @@ def write_archive(
     folder: Path,
     progress: Callable[[tuple[Quake, ...]], Iterable[Quake]] = iter,
 ) -> None:
-    """Write events.xml, inventory.xml, waveforms/ and truth.json, all or none.
+    """Write events.xml, inventory.xml, waveforms/, truth.json and envelopes.csv, all or none.
 
     Nothing is ever replaced: the folder might hold a real archive.
     """
@@ -44,10 +47,23 @@ def write_archive(
             _inventory(simulation).write(str(draft / "inventory.xml"), "STATIONXML")
             _catalogue(simulation).write(str(draft / "events.xml"), "QUAKEML")
             (draft / "truth.json").write_text(json.dumps(truth_document(simulation), indent=1))
+            _write_envelopes(simulation, draft / "envelopes.csv")
             for name in CONTENTS:
                 (draft / name).rename(folder / name)
     except OSError as error:
         raise InputError(f"cannot write {folder}: {error.strerror}") from None
+
+
+def _write_envelopes(simulation: Simulation, path: Path) -> None:
+    """The medium's S energy density at 1.2 Hz, with a column for each hypocentral distance."""
+    distances_km = (10, 20, 50, 100, 150, 200, 300, 400, 600)
+    lapse_s = np.arange(0.0, simulation.span_s[1], STEP_S)
+    columns = [
+        simulation.medium.energy_density(distance_km, np.array([ENVELOPE_HZ]), lapse_s)[0]
+        for distance_km in distances_km
+    ]
+    header = ",".join(["lapse_s", *(f"per_m3_at_{each}_km" for each in distances_km)])
+    np.savetxt(path, np.column_stack([lapse_s, *columns]), "%.6g", ",", header=header, comments="")
 
 
 def _stream(simulation: Simulation, quake: Quake) -> Any:

@@ -10,10 +10,14 @@ from codakc.kernel.geometry import epicentral_km
 from codakc.kernel.records import Origin, Response, Site, Span
 from codakc.simulate.medium import DENSITY_KG_M3, Medium
 
+CLASS_PER_LG_AMPLITUDE = 1.6
+# Lemzikov & Gusev's deviations in class units: of one station's record, and of one component.
+STATION_SCATTER, COMPONENT_SCATTER = 0.18, 0.10
+
 BROADBAND = Response(gain=6e8, unit="M/S", poles=(-0.148 + 0.148j, -0.148 - 0.148j), zeros=(0j, 0j))
 """A 30 s velocity sensor."""
 # Lemzikov & Gusev's δcomp of -0.3 class units.
-HORIZONTAL_OVER_VERTICAL = 10 ** (0.3 / 1.6)
+HORIZONTAL_OVER_VERTICAL = 10 ** (0.3 / CLASS_PER_LG_AMPLITUDE)
 # In a Poisson solid a double couple radiates 23 times as much energy in S as in P.
 P_OVER_S_ENERGY = 1 / 23.4
 P_VERTICAL_SHARE = 0.6
@@ -51,13 +55,17 @@ class Quake:
 
 @dataclass(frozen=True)
 class Station:
-    """``lg_site`` is one number, or pairs of Hz and lg amplification, linear in lg frequency."""
+    """``lg_site`` is one number, or pairs of Hz and lg amplification, linear in lg frequency.
+
+    ``fault`` spoils every record of the station.
+    """
 
     site: Site
     lg_site: float | tuple[tuple[float, float], ...] = 0.0
     noise_m_s_per_root_hz: float = 5e-9
     response: Response = BROADBAND
     saturation_counts: int = 2**27
+    fault: str | None = None
 
     @property
     def code(self) -> str:

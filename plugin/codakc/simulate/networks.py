@@ -1,4 +1,4 @@
-"""Random stations and earthquakes around a point."""
+"""Stations and earthquakes: Kamchatka's own stations, or random ones around a point."""
 
 import math
 
@@ -6,12 +6,29 @@ import numpy as np
 
 from codakc.kernel.geometry import KM_PER_DEGREE
 from codakc.kernel.records import Origin, Site
-from codakc.simulate.model import Quake, Station, brune_corner_hz
+from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Station, brune_corner_hz
 
 AVACHA_BAY_DEG = (52.6, 159.6)
 FIRST_TIME_S = 1_577_836_800.0  # 2020-01-01
 DAY_S = 86_400.0
 SITE_FREQUENCIES_HZ = (0.15, 0.4, 1.2, 3.5, 10.0)
+# Latitude and longitude (ISC station registry) and δst (Lemzikov & Gusev 1989).
+KAMCHATKA_STATIONS = {
+    "PET": (53.024, 158.653, 0.0),
+    "SPN": (53.098, 160.023, -0.2),
+    "TOP": (53.230, 158.041, -0.2),
+    "KII": (54.036, 159.449, -0.5),
+    "PAU": (51.467, 156.811, -0.3),
+    "KRI": (54.596, 161.134, -0.8),
+}
+
+
+def kamchatka_stations() -> tuple[Station, ...]:
+    """The six nearest Avacha Bay with a published correction, each as loud as that implies."""
+    return tuple(
+        Station(Site("XX", code, latitude_deg, longitude_deg), -delta_st / CLASS_PER_LG_AMPLITUDE)
+        for code, (latitude_deg, longitude_deg, delta_st) in KAMCHATKA_STATIONS.items()
+    )
 
 
 def random_stations(

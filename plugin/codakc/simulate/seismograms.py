@@ -37,7 +37,7 @@ def planted(simulation: Simulation, quake: Quake, station: Station) -> Planted:
     spoiled = random.random() < simulation.spoiled_share
     return Planted(
         {component: float(common + own[component]) for component in simulation.components},
-        FAULTS[random.integers(len(FAULTS))] if spoiled else None,
+        FAULTS[random.integers(len(FAULTS))] if spoiled else station.fault,
     )
 
 

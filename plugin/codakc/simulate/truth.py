@@ -12,14 +12,13 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.calibration.files import load_calibration
 from codakc.kernel.records import Span
-from codakc.simulate.model import Quake, Simulation, Station
+from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Simulation, Station
 from codakc.simulate.seismograms import planted
 from codakc.times import iso_time
 
 FORMAT = 1
 POWER_BAND_HZ = (0.8, 1.8)
 REFERENCE_DISTANCE_KM = 100.0
-CLASS_PER_LG_AMPLITUDE = 1.6
 
 
 def true_envelope_m_s(

@@ -1,0 +1,102 @@
+"""Measure an event and write its part of the report, in whichever process has its records."""
+
+import logging
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from codakc.archive.archive import Archive
+from codakc.archive.measuring import Measurer
+from codakc.kernel.records import Record
+from codakc.kernel.results import EventResult
+from codakc.readers.events import Event
+from codakc.report.map_plot import map_plot
+from codakc.report.record_plot import record_plot, time_axis
+from codakc.report.residual_plot import residual_plot
+from codakc.report.seen import look_at
+from codakc.report.svg import scientific
+from codakc.report.templating import templates
+from codakc.simulate import SIMULATED_ID
+from codakc.writers.fields import event_reason
+from codakc.writers.table_writer import NOTES
+
+# Stands for the event's place in the run, which a worker does not know. Input cannot spell it,
+# because "<" in input is escaped.
+ANCHOR = Markup("<event>")
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Section:
+    """An event's result, its row in the index, and its HTML with and without the records' plots."""
+
+    result: EventResult
+    index_row: str
+    full: str
+    brief: str
+
+
+def measure_and_draw(measurer: Measurer, archive: Archive, event: Event) -> Section:
+    records = measurer.records(archive, event)
+    result = measurer.measure(event, records)
+    nearest_first = sorted(
+        result.stations, key=lambda each: math.inf if each.distance_km is None else each.distance_km
+    )
+    shown = replace(result, stations=tuple(nearest_first))
+    notes = Counter(note for station in result.used_stations for note in station.notes)
+    values = {
+        "anchor": ANCHOR,
+        "event": shown,
+        "reason": event_reason(result),
+        "simulated": result.id.startswith(SIMULATED_ID),
+        "catalogue_magnitude": next(iter(event.magnitudes.items()), None),
+        "notes": [(NOTES.get(note, note.replace("_", " ")), n) for note, n in notes.items()],
+        "map": shown.origin and map_plot(shown.origin, shown.stations),
+        "residuals": residual_plot(shown),
+    }
+    section = environment().get_template("event.html")
+    return Section(
+        result,
+        environment().get_template("index_row.html").render(values),
+        section.render(values, plots=_record_plots(shown, records, measurer)),
+        section.render(values, plots={}),
+    )
+
+
+@cache
+def environment() -> jinja2.Environment:
+    shared = templates("codakc.report")
+    shared.filters.update(scientific=scientific)
+    return shared
+
+
+def _record_plots(
+    event: EventResult, records: list[Record], measurer: Measurer
+) -> dict[int, dict[str, Any]]:
+    """The plots, by each record's place in the event."""
+    if event.origin is None:
+        return {}
+    by_stream = {
+        record.stream(channel): record for record in records for channel in record.channels
+    }
+    views = {}
+    for number, result in enumerate(event.stations):
+        try:
+            record = by_stream.get(result.stream)
+            if record and (seen := look_at(record, event.origin, measurer)):
+                views[number] = seen
+        except Exception as error:  # As in the kernel, one record must not cost the others.
+            log.warning("%r could not be drawn: %r", result.stream, error)
+    if not views:
+        return {}
+    x = time_axis(list(views.values()))
+    return {
+        number: record_plot(seen, event.stations[number], event, x)
+        for number, seen in views.items()
+    }
