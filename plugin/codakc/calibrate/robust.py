@@ -15,6 +15,21 @@ def robust_sigma(residuals: Floats) -> float:
     return SIGMA_PER_MEDIAN_DEVIATION * float(np.median(np.abs(residuals)))
 
 
+def clipped_sigma(residuals: Floats) -> float:
+    """The standard deviation about zero of all but the wild residuals: heavy tails do count."""
+    if not len(residuals):
+        return 0.0
+    tame = np.abs(residuals) <= BIWEIGHT_LIMIT * robust_sigma(residuals)
+    return float(np.sqrt(np.mean(residuals[tame] ** 2)))
+
+
+def robust_mean(values: Floats) -> float:
+    """One biweight step from the median."""
+    offsets = values - np.median(values)
+    weights = biweights(offsets / max(robust_sigma(offsets), 1e-9))
+    return float(np.average(values, weights=weights))
+
+
 def huber_weights(scaled: Floats) -> Floats:
     """Bounds the pull of a residual, given in standard deviations. Safe from any start."""
     return HUBER_LIMIT / np.maximum(np.abs(scaled), HUBER_LIMIT)

@@ -78,7 +78,7 @@ def fit_typecurve(
         raise ValueError("the knots must span the readings")
     count = int(records.max()) + 1 if record_count is None else record_count
     given = np.ones(len(values)) if weights is None else weights
-    grid = _Grid(records, times_s, knots_s, count)
+    grid = Grid(records, times_s, knots_s, count)
     stiffness = _stiffness(knots_s) / bend**2
     # A record's level takes up one degree of freedom, which shrinks its residuals.
     sizes = np.bincount(records, minlength=count)[records]
@@ -107,7 +107,7 @@ def fit_typecurve(
     return Typecurve(knots_s, curve, covariance, scatter, levels, level_errors, residuals, trust)
 
 
-class _Grid:
+class Grid:
     """Where each reading lies between two knots."""
 
     def __init__(self, records: Integers, times_s: Floats, knots_s: Floats, count: int) -> None:
@@ -126,8 +126,8 @@ class _Grid:
             + np.bincount(self.left + 1, right, self.size)
         )
 
-    def solve(self, values: Floats, precisions: Floats, stiffness: Floats) -> tuple[Floats, Floats]:
-        """The weighted least-squares curve with zero mean, and its covariance."""
+    def normal_equations(self, values: Floats, precisions: Floats) -> tuple[Floats, Floats]:
+        """Matrix and right side for the curve's knots, with the records' levels eliminated."""
         right = precisions * self.share
         cell_count = self.record_count * self.size
         by_record = np.bincount(self.cells, precisions - right, cell_count)
@@ -136,12 +136,17 @@ class _Grid:
         totals = np.maximum(coupling.sum(axis=1), 1e-300)
         beside = np.bincount(self.left, right * (1 - self.share), self.size - 1)
         normal = np.diag(coupling.sum(axis=0) - np.r_[beside, 0] - np.r_[0, beside])
-        normal += np.diag(beside, 1) + np.diag(beside, -1) + stiffness
+        normal += np.diag(beside, 1) + np.diag(beside, -1)
         normal -= (coupling.T / totals) @ coupling
         means = np.bincount(self.records, precisions * values, self.record_count) / totals
+        return normal, self.gather(precisions * (values - means[self.records]))
+
+    def solve(self, values: Floats, precisions: Floats, stiffness: Floats) -> tuple[Floats, Floats]:
+        """The weighted least-squares curve with zero mean, and its covariance."""
+        normal, right_side = self.normal_equations(values, precisions)
         # The levels take up any constant, and the pseudo-inverse leaves the constant at zero.
-        covariance = np.linalg.pinv(normal, 1e-11, hermitian=True)
-        curve = covariance @ self.gather(precisions * (values - means[self.records]))
+        covariance = np.linalg.pinv(normal + stiffness, 1e-11, hermitian=True)
+        curve = covariance @ right_side
         return curve - curve.mean(), covariance
 
 
@@ -156,7 +161,7 @@ def _stiffness(knots_s: Floats) -> Floats:
     return np.asarray(bends.T @ bends)
 
 
-def _scatter(grid: _Grid, residuals: Floats, telling: Flags) -> Floats:
+def _scatter(grid: Grid, residuals: Floats, telling: Flags) -> Floats:
     """The standard deviation at each knot, with wild residuals capped."""
     overall = max(robust_sigma(residuals[telling]), LEAST_SCATTER)
     squares = np.minimum(residuals**2, (BIWEIGHT_LIMIT * overall) ** 2 / 2) * telling

@@ -1,0 +1,155 @@
+"""A reference curve from many envelopes: its span, its level at 100 s, and its coda Q."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from codakc.arrays import Floats, Integers
+from codakc.calibrate.readings import Readings, TooLittleDataError, evenly
+from codakc.calibrate.typecurve import Typecurve, fit_typecurve
+from codakc.calibration.curves import PAPER_WINDOW_S, Curve
+from codakc.kernel.blocks import BLOCK_S
+from codakc.kernel.records import Span
+
+# A lapse time is on the curve if so many events and records reach it.
+LEAST_EVENTS = 3
+LEAST_RECORDS = 6
+SHORTEST_CURVE_S = 40.0
+# Knots lie at least this far apart, and further in the late coda, which is smoother.
+KNOT_STEP_S = 10.0
+KNOT_STEP_SHARE = 0.12
+KNOT_BEND = 0.02
+# More envelopes than this no longer change a curve by 0.002.
+MOST_ENVELOPES = 6000
+# Shevchenko & Yakovenko: power falls as t^-1.5 exp(-2π f t / Q), with f = 1.2 Hz.
+SPREADING = 0.75
+Q_FREQUENCY_HZ = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A fitted curve. ``typecurve`` is its fit to ``sample``; the counts are of all the data."""
+
+    curve: Curve
+    typecurve: Typecurve
+    sample: Readings
+    event_count: int
+    record_count: int
+
+    @property
+    def reaches_reference(self) -> bool:
+        """Whether the level at which the scale is defined was seen, and not extrapolated."""
+        last_s = 120.0 + PAPER_WINDOW_S if self.sample.scale_name == "power" else 100.0
+        return self.curve.start_s <= 100.0 and self.curve.end_s >= last_s
+
+    @property
+    def coda_q(self) -> tuple[float, float] | None:
+        """Q and its standard error; None if the coda falls no faster than by spreading."""
+        times_s, fit = self.curve.times_s, self.typecurve
+        # Weighting by the error of each knot keeps the thin ends of the curve from deciding.
+        weights = 1 / (fit.errors**2 + KNOT_BEND**2)
+        offsets_s = times_s - np.average(times_s, weights=weights)
+        to_slope = weights * offsets_s / (weights @ offsets_s**2)
+        slope = to_slope @ (fit.values + SPREADING * np.log10(times_s))
+        error = math.sqrt(max(to_slope @ fit.covariance @ to_slope, 0.0))
+        if slope >= -2 * error:
+            return None
+        q = -math.pi * Q_FREQUENCY_HZ * math.log10(math.e) / slope
+        return float(q), float(-q * error / slope)
+
+
+def fit_shape(readings: Readings, earliest_s: float) -> Shape:
+    """The curve over the lapse times that enough records reach. Raises TooLittleDataError."""
+    span_s = supported_span_s(readings, earliest_s)
+    readings = readings.where((readings.times_s >= span_s[0]) & (readings.times_s <= span_s[1]))
+    sample = _sample(readings)
+    knots_s = spaced_knots_s(span_s, KNOT_STEP_S, KNOT_STEP_SHARE)
+    fit = fit_typecurve(
+        sample.envelope, sample.times_s, sample.lg_amplitudes, knots_s, bend=KNOT_BEND
+    )
+    if not fit.values[0] > fit.values[-1] + 0.1:
+        raise TooLittleDataError(
+            f"the mean envelope does not decay from {span_s[0]:.0f} to {span_s[1]:.0f} s; "
+            "check the origin times"
+        )
+    curve = _at_reference(Curve(knots_s, fit.values), readings.scale_name)
+    return Shape(curve, fit, sample, readings.event_count, readings.record_count)
+
+
+def supported_span_s(readings: Readings, earliest_s: float) -> Span:
+    """The longest run of lapse time that enough events and records cover."""
+    firsts_s = readings.starts_s[readings.places == 0]
+    lasts_s = readings.ends_s[np.cumsum(readings.sizes) - 1]
+    grid_s = np.arange(math.floor(earliest_s), lasts_s.max(initial=0.0) + 1.0)
+
+    def coverage(groups: Integers) -> Floats:
+        starts_s = np.full(groups.max(initial=0) + 1, np.inf)
+        ends_s = np.full(len(starts_s), -np.inf)
+        np.minimum.at(starts_s, groups, firsts_s)
+        np.maximum.at(ends_s, groups, lasts_s)
+        begun = np.searchsorted(np.sort(starts_s), grid_s, "right")
+        return np.asarray(begun - np.searchsorted(np.sort(ends_s[ends_s > 0]), grid_s))
+
+    enough = coverage(readings.event) >= LEAST_EVENTS
+    enough &= coverage(readings.record) >= LEAST_RECORDS
+    runs = np.flatnonzero(np.diff(enough, prepend=False, append=False)).reshape(-1, 2)
+    first, end = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    if end - first <= SHORTEST_CURVE_S:
+        raise TooLittleDataError(
+            f"a curve needs {SHORTEST_CURVE_S:g} s of lapse time in which {LEAST_EVENTS} events "
+            f"and {LEAST_RECORDS} records have clean coda; the {readings.record_count} records of "
+            f"{readings.event_count} events share {max(end - first - 1, 0)} s"
+        )
+    return float(grid_s[first]), float(grid_s[end - 1])
+
+
+def spaced_knots_s(span_s: Span, step_s: float, step_share: float) -> Floats:
+    """Whole seconds from end to end, ``step_s`` or ``step_share`` of the time apart."""
+    knots_s = [span_s[0]]
+    while knots_s[-1] + 1.5 * (step := max(step_s, step_share * knots_s[-1])) < span_s[1]:
+        knots_s.append(round(knots_s[-1] + step))
+    return np.array([*knots_s, span_s[1]], dtype=float)
+
+
+def extended(curve: Curve, start_s: float, end_s: float) -> Curve:
+    """The curve carried on by spreading, and by the absorption of its nearer half."""
+    flat = curve.lg_amplitudes + SPREADING * np.log10(curve.times_s)
+    half = len(flat) // 2
+
+    def beyond(times_s: Floats, part: slice, end: int) -> Floats:
+        slope = min(np.polyfit(curve.times_s[part], flat[part], 1)[0], 0.0)
+        line = flat[end] + slope * (times_s - curve.times_s[end])
+        return np.asarray(line - SPREADING * np.log10(times_s))
+
+    before_s = np.arange(start_s, curve.start_s - 1e-6, BLOCK_S)
+    after_s = np.arange(end_s, curve.end_s + 1e-6, -BLOCK_S)[::-1]
+    return Curve(
+        np.r_[before_s, curve.times_s, after_s],
+        np.r_[
+            beyond(before_s, slice(half + 1), 0),
+            curve.lg_amplitudes,
+            beyond(after_s, slice(half - 1, None), -1),
+        ],
+        curve.lg_s120_over_s100,
+    )
+
+
+def _at_reference(curve: Curve, scale_name: str) -> Curve:
+    """Shift a curve so that it gives Ac100 as the scale defines it."""
+    whole = extended(curve, 100.0, 120.0 + PAPER_WINDOW_S)
+    if scale_name == "peak":
+        return Curve(curve.times_s, curve.lg_amplitudes - whole.lg_amplitude(np.array([100.0])))
+    starts_s = np.array([100.0, 120.0])
+    at_100, at_120 = whole.lg_rms_between(starts_s, starts_s + PAPER_WINDOW_S)
+    return Curve(curve.times_s, curve.lg_amplitudes - at_100, float(2 * (at_120 - at_100)))
+
+
+def _sample(readings: Readings) -> Readings:
+    """An even sample of the envelopes, and those that the curve's ends depend on."""
+    count, rare = len(readings.event), MOST_ENVELOPES // 10
+    kept = np.zeros(count, dtype=bool)
+    kept[evenly(count, MOST_ENVELOPES)] = True
+    kept[np.argsort(readings.starts_s[readings.places == 0], kind="stable")[:rare]] = True
+    kept[np.argsort(readings.ends_s[np.cumsum(readings.sizes) - 1], kind="stable")[-rare:]] = True
+    return readings.of_envelopes(kept)

@@ -1,0 +1,106 @@
+"""Tie the coda's level to the catalogue's class or magnitude, with error in both."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from codakc.arrays import Floats, Integers
+from codakc.calibrate.readings import Source, TooLittleDataError
+from codakc.calibrate.robust import biweights, clipped_sigma, huber_weights, robust_sigma
+from codakc.calibration.model import DepthStep
+
+LEAST_EVENTS = 5
+LEAST_DEPTH_EVENTS = 5
+# A slope that is known worse than to this share of itself gives way to the usual one.
+MOST_SLOPE_ERROR = 0.15
+STEPS = (*[huber_weights] * 5, *[biweights] * 5)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Line:
+    """y = ``intercept`` + ``slope`` x + the shift of the event's depth step.
+
+    ``slope_error`` is None where the slope was held. ``shifts`` is keyed by the step's number.
+    ``x`` and ``y`` are the events, brought to the first step. ``sigma`` is their scatter in y.
+    """
+
+    intercept: float
+    slope: float
+    slope_error: float | None
+    shifts: dict[int, float]
+    sigma: float
+    x: Floats
+    y: Floats
+
+
+def is_class(kind: str) -> bool:
+    return kind[:1].upper() == "K"
+
+
+def catalogue_value(source: Source, kind: str) -> float | None:
+    """K stands for any energy class and Mw for any moment magnitude; other types for themselves."""
+    if kind.upper() == "K":
+        return source.energy_class
+    if kind.upper() == "MW":
+        return source.moment_magnitude
+    # mb and mB are different scales, so the very spelling comes first.
+    alike = (value for name, value in source.magnitudes if name.lower() == kind.lower())
+    return dict(source.magnitudes).get(kind, next(alike, None))
+
+
+def step_numbers(depths_km: Floats, steps: tuple[DepthStep, ...]) -> Integers:
+    return np.searchsorted([step.from_km for step in steps[1:]], depths_km, "right")
+
+
+def shifted_steps(
+    steps: tuple[DepthStep, ...], shifts: dict[int, float], per_class: float = 1.0
+) -> tuple[DepthStep, ...]:
+    return tuple(
+        replace(step, delta_depth=step.delta_depth + shifts.get(number, 0.0) / per_class)
+        for number, step in enumerate(steps)
+    )
+
+
+def fit_line(x: Floats, x_errors: Floats, y: Floats, steps: Integers, usual_slope: float) -> Line:
+    """A robust regression in which x has known errors and y unknown ones.
+
+    Least squares would flatten the line by the share of x's spread that is error, so that share
+    is taken out of the normal equations. Each depth step with enough events, but for the
+    shallowest of them, gets a shift of its own.
+    """
+    if len(x) < LEAST_EVENTS:
+        raise TooLittleDataError(f"{len(x)} measured events have it, and {LEAST_EVENTS} are needed")
+    filled = np.flatnonzero(np.bincount(steps) >= LEAST_DEPTH_EVENTS)[1:]
+    offsets = np.c_[np.ones(len(x)), steps[:, None] == filled]
+    centred = x - x.mean()
+    slope, slope_error = usual_slope, None
+    constants = _regress(offsets, np.zeros(len(x)), y - slope * centred)[0]
+    if np.var(x) > 2 * np.mean(x_errors**2):
+        solution, errors = _regress(np.c_[centred, offsets], x_errors, y)
+        if errors[0] < MOST_SLOPE_ERROR * solution[0]:
+            slope, slope_error, constants = float(solution[0]), float(errors[0]), solution[1:]
+    level_y = y - offsets[:, 1:] @ constants[1:]
+    freedom = max(len(x) - offsets.shape[1] - 1, 1)
+    return Line(
+        intercept=float(constants[0] - slope * x.mean()),
+        slope=slope,
+        slope_error=slope_error,
+        shifts=dict(zip(filled.tolist(), constants[1:].tolist(), strict=True)),
+        sigma=clipped_sigma(level_y - constants[0] - slope * centred) * (len(x) / freedom) ** 0.5,
+        x=x,
+        y=level_y,
+    )
+
+
+def _regress(design: Floats, first_errors: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Coefficients and their errors, where the first column has errors of its own."""
+    weights: Floats = np.ones(len(y))
+    for weights_of in STEPS:
+        normal = design.T @ (design * weights[:, None])
+        normal[0, 0] -= min(weights @ first_errors**2, normal[0, 0] / 2)
+        inverse = np.linalg.pinv(normal, hermitian=True)
+        solution = inverse @ (design.T @ (weights * y))
+        residuals = y - design @ solution
+        weights = weights_of(residuals / max(robust_sigma(residuals), 0.02))
+    sigma = clipped_sigma(residuals) * (len(y) / max(len(y) - len(solution), 1)) ** 0.5
+    return solution, sigma * np.sqrt(np.diag(inverse @ design.T @ design @ inverse))
