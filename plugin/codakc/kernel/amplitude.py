@@ -14,12 +14,8 @@ from codakc.kernel.preparing import Component
 from codakc.kernel.records import Span
 from codakc.kernel.results import Amplitude, Reduction
 from codakc.kernel.scales import lg_reduction, reading_edges_s
-from codakc.kernel.windows import (
-    check_chosen_window,
-    choose_coda_window,
-    choose_noise_window,
-    window_snr,
-)
+from codakc.kernel.screening import Screening
+from codakc.kernel.windows import check_chosen_window, choose_coda_window, window_snr
 
 SHORTEST_SPLIT_S = 15.0
 LEAST_SLOPE_BLOCKS = 3
@@ -29,15 +25,18 @@ def measure_amplitude(
     components: Sequence[Component], plan: Plan, window_s: Span | None = None
 ) -> Amplitude:
     """Measure the given window, or choose one."""
-    noise_levels = [
-        plan.method.noise_level(part.motion, choose_noise_window(part, plan)) for part in components
-    ]
+    return read_amplitude(Screening(components, plan), window_s)
+
+
+def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplitude:
+    """The same, for a caller who wants to see afterwards what the screening found."""
+    components, plan, noise_levels = screening.components, screening.plan, screening.noise_levels
     if window_s is None:
-        window_s = choose_coda_window(components, noise_levels, plan)
+        window_s = choose_coda_window(screening)
         if plan.settings.method == "peak":
             window_s = _reading_part(window_s, plan.settings.peak_reading)
     else:
-        check_chosen_window(window_s, components, noise_levels, plan)
+        check_chosen_window(window_s, screening)
 
     def read(number: int, edges_s: Floats) -> Floats:
         return plan.method.lg_ac100(
@@ -56,7 +55,7 @@ def measure_amplitude(
     return Amplitude(
         ac100=float(10 ** np.mean(lg_levels)),
         window_s=window_s,
-        snr=window_snr(window_s, components, noise_levels, plan),
+        snr=window_snr(window_s, screening),
         reduction=Reduction(
             method=plan.settings.method,
             band_hz=plan.scale.band_hz,
@@ -68,6 +67,9 @@ def measure_amplitude(
         ),
         component_ac100={
             components[number].code: float(10 ** lg_blocks[number].mean()) for number in numbers
+        },
+        block_lg_ac100={
+            components[number].code: tuple(lg_blocks[number].tolist()) for number in numbers
         },
         alpha_per_s=_slope_per_s(edges_s, lg_blocks.mean(axis=0)),
     )
@@ -89,10 +91,11 @@ def reduce_again(ac100: float, old: Reduction, window_s: Span, plan: Plan) -> Am
     )
 
 
-def direct_amplitude(component: Component, plan: Plan) -> float | None:
-    """The largest swing of the direct waves, or None where they are flawed."""
+def direct_amplitude(screening: Screening) -> float | None:
+    """The first component's largest swing in the direct waves, or None where they are flawed."""
+    component, plan = screening.components[0], screening.plan
     start_s, end_s = plan.onsets.p_s, 1.5 * plan.onsets.s_s + 5.0
-    if any(flaw.start_s < end_s and flaw.end_s > start_s for flaw in component.flaws):
+    if any(flaw.start_s < end_s and flaw.end_s > start_s for flaw in screening.faults[0]):
         return None
     samples = component.motion.between(start_s, end_s)
     return float(np.abs(samples).max()) if len(samples) else None

@@ -24,6 +24,11 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     notes = [] if plan.in_zone else ["uncalibrated_zone"]
     corrected = delta_st is not None
     if delta_st is None:
+        if plan.calibration.terms_required:
+            raise RejectionError(
+                Reason.NOT_CALIBRATED,
+                f"calibration {plan.calibration.name} has no correction for this station",
+            )
         delta_st = 0.0
         notes.append("no_station_correction")
 
@@ -48,7 +53,7 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     if not formula.holds_at(level):
         notes.append("continued" if settings.parabola == "continued" else "outside_valid_range")
 
-    delta_comp = scale.delta_comp * reduction.horizontals / reduction.components + 0.0
+    delta_comp = scale.delta_comp_at(plan.term) * reduction.horizontals / reduction.components + 0.0
     delta_depth = scale.delta_depth(plan.depth_km, settings.depth_correction)
     kc += delta_comp + delta_depth
     if settings.small_event_correction:

@@ -1,11 +1,11 @@
 """One earthquake: a class for each station, and their mean."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
 
 from codakc.calibration.model import Calibration
+from codakc.kernel.consensus import mark_outliers, network_class
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Origin, Record, Span
 from codakc.kernel.results import EventResult, StationResult
@@ -41,6 +41,7 @@ def measure_event(
             else:
                 stations.append(_duplicate(record, counted, settings))
 
+    stations = mark_outliers(stations)
     kc, uncertainty = network_class(stations)
     relation = calibration.scale(settings.scale_name).magnitude
     magnitude = None if kc is None or relation is None else relation.magnitude(kc)
@@ -53,19 +54,6 @@ def measure_event(
         magnitude=magnitude,
         stations=tuple(stations),
     )
-
-
-def network_class(stations: Sequence[StationResult]) -> tuple[float | None, float | None]:
-    """The mean class of the stations that count, and its standard error."""
-    used = [
-        (station.kc, station.uncertainty)
-        for station in stations
-        if station.used and station.kc is not None and station.uncertainty is not None
-    ]
-    if not used:
-        return None, None
-    classes, sigmas = zip(*used, strict=True)
-    return sum(classes) / len(used), math.hypot(*sigmas) / len(used)
 
 
 def preference(record: Record) -> tuple[str, int, int, str]:

@@ -16,6 +16,7 @@ NOISE_LENGTH_S = 30.0
 LEAD_S = 10.0
 TAIL_S = 1.0
 MIN_DEPTH_KM = -10.0
+LG_KM_S = 3.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +51,11 @@ class Plan:
     @property
     def noise_s(self) -> Span:
         return self.onsets.quiet_until_s - NOISE_LENGTH_S, self.onsets.quiet_until_s
+
+    @property
+    def direct_end_s(self) -> float:
+        """When the last direct wave has come: S, or at regional distances Lg."""
+        return max(self.onsets.s_s, self.distance_km / LG_KM_S) + 2.0
 
     @property
     def first_window_s(self) -> Span:
@@ -122,7 +128,7 @@ def locate_coda(
             zone = term.own_zones.get(zone, zone)
         if term.excluded and zone not in term.own_zones.values():
             raise RejectionError(Reason.STATION_EXCLUDED, term.excluded)
-    curve = scale.curve(zone)
+    curve = scale.curve(zone, term)
     onsets = find_onsets(picks, origin.time_s, distance_km, depth_km)
     start_s = scale.coda_start.earliest_s(onsets.p_s, onsets.s_s, settings.s_lag_factor)
     return Plan(

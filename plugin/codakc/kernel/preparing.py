@@ -1,4 +1,4 @@
-"""From counts to screened ground motion."""
+"""From counts to ground motion."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,31 @@ from codakc.kernel.traces import Flaw, Trace
 
 @dataclass(frozen=True)
 class Component:
-    """One channel as the scale's instrument would have recorded it, with its flaws."""
+    """One channel's counts, and what the scale's instrument would have recorded."""
 
-    code: str
-    vertical: bool
+    channel: Channel
+    counts: Trace
     motion: Trace
-    flaws: tuple[Flaw, ...]
+    joins: tuple[Flaw, ...]
     settling_s: float
+
+    @property
+    def code(self) -> str:
+        return self.channel.code
+
+    @property
+    def vertical(self) -> bool:
+        return self.channel.vertical
+
+    @property
+    def flaws(self) -> tuple[Flaw, ...]:
+        """The faults of the recording, over its whole length."""
+        return self.flaws_until(self.counts.end_s)
+
+    def flaws_until(self, end_s: float) -> tuple[Flaw, ...]:
+        """The faults of the recording, as they showed by a lapse time."""
+        joins = [flaw for flaw in self.joins if flaw.start_s < end_s]
+        return (*joins, *find_count_flaws(self.counts.until(end_s), self.channel, self.motion))
 
 
 def choose_channels(record: Record, method: str) -> tuple[Channel, ...]:
@@ -49,12 +67,9 @@ def instrument_for(plan: Plan) -> Instrument:
 
 
 def prepare_component(channel: Channel, plan: Plan) -> Component:
-    """Join, screen and restitute one channel."""
+    """Join and restitute one channel."""
     response = usable_response(channel, plan.settings.gain_only)
     counts, flaws = join_segments(channel, plan.origin_time_s, plan.data_s)
     instrument = instrument_for(plan)
     motion = restitute(counts, response, instrument)
-    flaws += find_count_flaws(counts, channel)
-    return Component(
-        channel.code, channel.vertical, motion, tuple(flaws), settling_time_s(instrument)
-    )
+    return Component(channel, counts, motion, tuple(flaws), settling_time_s(instrument))

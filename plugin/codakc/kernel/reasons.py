@@ -15,6 +15,7 @@ class Reason(str, Enum):
     MISSING_COMPONENT = "missing_component"
     BAD_SAMPLE_RATE = "bad_sample_rate"
     STATION_EXCLUDED = "station_excluded"
+    NOT_CALIBRATED = "not_calibrated"
     TOO_FAR = "too_far"
     NO_DATA = "no_data"
     NO_NOISE_WINDOW = "no_noise_window"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Origin, Site, Span
+from codakc.kernel.traces import Flaw
 
 UNITS = {"power": "m/s", "peak": "m", "peak3c": "m"}
 
@@ -33,6 +34,7 @@ class Amplitude:
     snr: float
     reduction: Reduction
     component_ac100: dict[str, float] = field(default_factory=dict)
+    block_lg_ac100: dict[str, tuple[float, ...]] = field(default_factory=dict)
     alpha_per_s: float | None = None
 
 
@@ -71,8 +73,11 @@ class StationResult:
     lg_s120: float | None = None
     reduction: Reduction | None = None
     component_ac100: dict[str, float] = field(default_factory=dict)
+    block_lg_ac100: dict[str, tuple[float, ...]] = field(default_factory=dict)
     alpha_per_s: float | None = None
     direct_amplitude: float | None = None
+    noise_window_s: Span | None = None
+    flaws: tuple[Flaw, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from codakc.calibration.model import Calibration
 from codakc.errors import InputError
-from codakc.kernel.amplitude import direct_amplitude, measure_amplitude
+from codakc.kernel.amplitude import direct_amplitude, read_amplitude
 from codakc.kernel.energy_class import classify
 from codakc.kernel.geometry import epicentral_km
 from codakc.kernel.planning import plan_record
@@ -13,6 +13,7 @@ from codakc.kernel.preparing import choose_channels, prepare_component
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Origin, Record, Span
 from codakc.kernel.results import StationResult
+from codakc.kernel.screening import Screening
 from codakc.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -40,8 +41,12 @@ def measure_record(
         plan = plan_record(origin, record.site, record.picks, calibration, settings)
         result = replace(result, zone=plan.zone)
         channels = choose_channels(record, settings.method)
-        components = [prepare_component(channel, plan) for channel in channels]
-        amplitude = measure_amplitude(components, plan, window_s)
+        screening = Screening([prepare_component(channel, plan) for channel in channels], plan)
+        try:
+            result = replace(result, noise_window_s=screening.noise_windows_s[0])
+            amplitude = read_amplitude(screening, window_s)
+        finally:
+            result = replace(result, flaws=screening.flaws)
         result = replace(
             result,
             ac100=amplitude.ac100,
@@ -49,8 +54,9 @@ def measure_record(
             snr=amplitude.snr,
             reduction=amplitude.reduction,
             component_ac100=amplitude.component_ac100,
+            block_lg_ac100=amplitude.block_lg_ac100,
             alpha_per_s=amplitude.alpha_per_s,
-            direct_amplitude=direct_amplitude(components[0], plan),
+            direct_amplitude=direct_amplitude(screening),
         )
         return replace(result, **vars(classify(amplitude, plan)))
     except RejectionError as rejection:

@@ -30,6 +30,12 @@ class Trace:
         """A view of the samples in a span."""
         return self.values[self.index(start_s) : self.index(end_s)]
 
+    def until(self, end_s: float) -> "Trace":
+        """What had been recorded by a lapse time."""
+        if end_s >= self.end_s:
+            return self
+        return Trace(self.start_s, self.rate_hz, self.values[: self.index(end_s)])
+
     @cached_property
     def _energy_to_end(self) -> Floats:
         # Summed backwards, so that the direct wave cannot swamp the coda's digits.

@@ -1,138 +1,152 @@
-"""Choose the noise and coda windows from what is clean and loud enough."""
+"""Choose the coda window from what is clean and loud enough."""
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
 from codakc.kernel.blocks import block_edges_s
-from codakc.kernel.planning import Plan
-from codakc.kernel.preparing import Component
+from codakc.kernel.quality.other_events import Onset
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
 from codakc.kernel.scales import reading_edges_s
+from codakc.kernel.screening import Screening
 from codakc.kernel.traces import Flaw
 
-SHORTEST_NOISE_S = 3.0
-BEFORE_FLAW_S = 0.5
+WHOLE_WINDOW_S = 30.0
+# Below this ratio of powers, subtracting an earlier event as noise costs over 0.1 in class.
+TRUSTED_SNR = 4.0
 
 
-def clean_spans(span_s: Span, components: Sequence[Component]) -> tuple[list[Span], list[Flaw]]:
-    """The parts of a span that every component has recorded without a flaw, and those flaws."""
-    start_s = max(span_s[0], *(part.motion.start_s + part.settling_s for part in components))
-    end_s = min(span_s[1], *(part.motion.end_s for part in components))
-    spoiled = sorted(
-        (
-            (flaw.start_s - BEFORE_FLAW_S, flaw.end_s + part.settling_s, flaw)
-            for part in components
-            for flaw in part.flaws
-        ),
-        key=lambda entry: entry[0],
-    )
-    spans_s, flaws = [], []
-    for from_s, until_s, flaw in spoiled:
-        if until_s > start_s and from_s < end_s:
-            flaws.append(flaw)
-            spans_s.append((start_s, from_s))
-            start_s = until_s
-    spans_s.append((start_s, end_s))
-    return [span for span in spans_s if _length_s(span) > 0], flaws
-
-
-def choose_noise_window(component: Component, plan: Plan) -> Span:
-    """The longest clean part of the 30 s before P."""
-    spans_s, flaws = clean_spans(plan.noise_s, [component])
-    longest_s = max(spans_s, key=_length_s, default=(0.0, 0.0))
-    if _length_s(longest_s) >= SHORTEST_NOISE_S:
-        return longest_s
-    if flaws:
-        raise flaws[0].rejection()
-    raise RejectionError(
-        Reason.NO_NOISE_WINDOW,
-        f"{component.code} starts at {component.motion.start_s:.1f} s, "
-        f"too late to show the noise before P at {plan.onsets.p_s:.1f} s",
-    )
-
-
-def choose_coda_window(
-    components: Sequence[Component], noise_levels: Sequence[float], plan: Plan
-) -> Span:
+def choose_coda_window(screening: Screening) -> Span:
     """The earliest published window, or with ``full`` the longest stretch of clean coda."""
-    method = plan.method
-    spans_s, flaws = clean_spans(plan.coda_s, components)
-    spans_s = [span for span in spans_s if _length_s(span) >= method.shortest_s]
-    if not spans_s:
-        raise flaws[0].rejection() if flaws else _too_short(components, plan.coda_s[0])
-    if plan.settings.window == "paper":
-        # A whole 30 s window later is better than a short one now.
-        whole_s = [span for span in spans_s if _length_s(span) >= min(method.paper_length_s, 30.0)]
-        spans_s = [
-            (start_s, min(end_s, start_s + method.paper_length_s))
-            for start_s, end_s in (*whole_s[:1], spans_s[0])
-        ]
-    loud_s = [_loud_part(span, components, noise_levels, plan) for span in spans_s]
-    loud_s = [span for span in loud_s if _length_s(span) >= method.shortest_s]
-    if not loud_s:
-        raise _low_snr(spans_s[0], components, noise_levels, plan)
-    return loud_s[0] if plan.settings.window == "paper" else max(loud_s, key=_length_s)
+    rejections = []
+    for span_s in _candidates(screening):
+        try:
+            window_s = _before_other_events(_loud_part(span_s, screening), screening)
+            _require_coda(window_s, screening)
+        except RejectionError as rejection:
+            rejections.append(rejection)
+        else:
+            return window_s
+    raise rejections[0]
 
 
-def check_chosen_window(
-    window_s: Span, components: Sequence[Component], noise_levels: Sequence[float], plan: Plan
-) -> None:
+def check_chosen_window(window_s: Span, screening: Screening) -> None:
     """Reject a window chosen by hand unless it is coda, recorded, clean and loud enough."""
+    plan = screening.plan
     plan.require_coda(window_s)
     if _length_s(window_s) < plan.method.shortest_s / 2:
         raise RejectionError(
             Reason.WINDOW_NOT_CODA, f"{_length_s(window_s):.1f} s is too short a window"
         )
-    spans_s, flaws = clean_spans(window_s, components)
+    screening.look_until(window_s[1])
+    spans_s, flaws = screening.clean_spans(window_s)
     if flaws:
         raise flaws[0].rejection()
     if not spans_s or _length_s(spans_s[0]) < _length_s(window_s) - 0.1:
-        raise _too_short(components, window_s[0])
-    if window_snr(window_s, components, noise_levels, plan) < plan.min_snr:
-        raise _low_snr(window_s, components, noise_levels, plan)
+        raise _too_short(window_s[0], screening)
+    if window_snr(window_s, screening) < plan.min_snr:
+        raise _low_snr(window_s, screening)
+    for onset in screening.other_events(window_s):
+        if onset.certain:
+            raise screening.note(_other_event(onset)).rejection()
+    _require_coda(window_s, screening)
 
 
-def window_snr(
-    window_s: Span, components: Sequence[Component], noise_levels: Sequence[float], plan: Plan
-) -> float:
+def window_snr(window_s: Span, screening: Screening) -> float:
     """The window's mean ratio to the noise, on the weakest component."""
-    edges_s = reading_edges_s(plan.method, window_s)
+    method = screening.plan.method
+    edges_s = reading_edges_s(method, window_s)
     return min(
-        float(np.mean(plan.method.snr(part.motion, edges_s, level)))
-        for part, level in zip(components, noise_levels, strict=True)
+        float(np.mean(method.snr(part.motion, edges_s, level)))
+        for part, level in zip(screening.components, screening.noise_levels, strict=True)
     )
 
 
-def _loud_part(
-    span_s: Span, components: Sequence[Component], noise_levels: Sequence[float], plan: Plan
-) -> Span:
-    """The span up to where the coda sinks into the noise."""
+def _candidates(screening: Screening) -> list[Span]:
+    """The stretches of the coda without a fault in the recording, the best first."""
+    plan, method = screening.plan, screening.plan.method
+    spans_s, flaws = screening.clean_spans(plan.first_window_s)
+    if flaws:
+        screening.look_until(plan.coda_s[1])
+        spans_s, flaws = screening.clean_spans(plan.coda_s)
+    spans_s = [span for span in spans_s if _length_s(span) >= method.shortest_s]
+    if not spans_s:
+        raise flaws[0].rejection() if flaws else _too_short(plan.coda_s[0], screening)
+    if plan.settings.window == "full":
+        if len(spans_s) > 1:
+            spans_s.sort(key=lambda span: span[0] - _loud_until_s(span, screening))
+        return spans_s
+    # A whole 30 s window later is better than a short one now.
+    whole_s = [span for span in spans_s if _length_s(span) >= WHOLE_WINDOW_S]
+    return [
+        (start_s, min(end_s, start_s + method.paper_length_s))
+        for start_s, end_s in dict.fromkeys((*whole_s[:1], spans_s[0]))
+    ]
+
+
+def _loud_part(span_s: Span, screening: Screening) -> Span:
+    loud_s = span_s[0], _loud_until_s(span_s, screening)
+    if _length_s(loud_s) < screening.plan.method.shortest_s:
+        raise _low_snr(span_s, screening)
+    return loud_s
+
+
+def _loud_until_s(span_s: Span, screening: Screening) -> float:
+    """Where in a span the coda sinks into the noise."""
+    plan = screening.plan
     if plan.settings.window == "paper" and plan.method.in_one_piece(_length_s(span_s)):
-        loud = window_snr(span_s, components, noise_levels, plan) >= plan.min_snr
-        return span_s if loud else (span_s[0], span_s[0])
+        return span_s[1] if window_snr(span_s, screening) >= plan.min_snr else span_s[0]
     edges_s = block_edges_s(span_s)
     quiet = np.zeros(len(edges_s) - 1, dtype=bool)
-    for part, level in zip(components, noise_levels, strict=True):
+    for part, level in zip(screening.components, screening.noise_levels, strict=True):
         quiet |= plan.method.snr(part.motion, edges_s, level) < plan.min_snr
-    return span_s[0], float(edges_s[np.argmax(quiet) if quiet.any() else -1])
+    return float(edges_s[np.argmax(quiet) if quiet.any() else -1])
 
 
-def _low_snr(
-    span_s: Span, components: Sequence[Component], noise_levels: Sequence[float], plan: Plan
-) -> RejectionError:
-    snr = window_snr(span_s, components, noise_levels, plan)
+def _before_other_events(window_s: Span, screening: Screening) -> Span:
+    """The window up to the first other earthquake. A doubtful one never costs the record."""
+    plan = screening.plan
+    onsets = screening.other_events(window_s)
+    for onset in onsets:
+        rest_s = window_s[0], onset.lapse_s
+        enough = _length_s(rest_s) >= plan.method.shortest_s
+        if enough and window_snr(rest_s, screening) >= plan.min_snr:
+            screening.note(_other_event(onset))
+            return rest_s
+        if onset.certain:
+            raise screening.note(_other_event(onset)).rejection()
+    return window_s
+
+
+def _require_coda(window_s: Span, screening: Screening) -> None:
+    flaw = screening.wrong_decay(window_s)
+    subtracts_noise = screening.plan.settings.method == "power"
+    if flaw is None and subtracts_noise and window_snr(window_s, screening) < TRUSTED_SNR:
+        flaw = screening.event_in_noise()
+    if flaw:
+        raise screening.note(flaw).rejection()
+
+
+def _other_event(onset: Onset) -> Flaw:
+    detail = f"another earthquake arrives at about {onset.lapse_s:.0f} s"
+    return Flaw(onset.lapse_s, math.inf, Reason.OTHER_EVENT, detail)
+
+
+def _low_snr(span_s: Span, screening: Screening) -> RejectionError:
+    if flaw := screening.event_in_noise():
+        return screening.note(flaw).rejection()
+    snr = window_snr(span_s, screening)
     return RejectionError(
         Reason.LOW_SNR,
         f"at {span_s[0]:.0f}-{span_s[1]:.0f} s the coda is {snr:.1f} times the noise; "
-        f"it must stay above {plan.min_snr:g}",
+        f"it must stay above {screening.plan.min_snr:g}",
         snr,
     )
 
 
-def _too_short(components: Sequence[Component], coda_start_s: float) -> RejectionError:
-    end_s = min(part.motion.end_s for part in components)
+def _too_short(coda_start_s: float, screening: Screening) -> RejectionError:
+    end_s = min(part.motion.end_s for part in screening.components)
     return RejectionError(
         Reason.RECORD_TOO_SHORT,
         f"the record ends at {end_s:.0f} s; the window starts at {coda_start_s:.0f} s",

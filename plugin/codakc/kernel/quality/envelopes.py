@@ -35,9 +35,12 @@ class Envelopes:
         """The column that holds a lapse time, held within the record."""
         return min(max(math.floor(lapse_s) - self.start_s, 0), int(self.powers.shape[1]))
 
-    def until(self, end_s: float) -> "Envelopes":
-        """What was known by a lapse time."""
-        return Envelopes(self.start_s, self.powers[:, : self.index(end_s)])
+    def clean_between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """The middle times and the powers of the unflawed seconds in a span."""
+        first, last = self.index(start_s), self.index(min(end_s, self.end_s))
+        powers = self.powers[:, first:last]
+        clean = np.flatnonzero(~np.isnan(powers[0]))
+        return self.start_s + first + 0.5 + clean, powers[:, clean]
 
 
 def envelopes_of(
@@ -50,8 +53,11 @@ def envelopes_of(
     powers = np.vstack([motion.mean_squares(edges_s), _octave_powers(counts, edges_s[:-1])])
     envelopes = Envelopes(start_s, np.maximum(powers, TINY_POWER))
     for flaw in flaws:
-        first, last = envelopes.index(flaw.start_s - 0.5), envelopes.index(flaw.end_s + settling_s)
-        envelopes.powers[:, first : last + 1] = np.nan
+        first, last = (
+            envelopes.index(flaw.start_s - 1),
+            envelopes.index(flaw.end_s + settling_s + 1),
+        )
+        envelopes.powers[:, first:last] = np.nan
     return envelopes
 
 

@@ -1,0 +1,70 @@
+"""Clipping, at whatever count: samples pile up at a level, where free motion thins out."""
+
+import numpy as np
+
+from codakc.arrays import Floats, Integers
+from codakc.kernel.joining import flaws_where
+from codakc.kernel.reasons import Reason
+from codakc.kernel.records import Channel
+from codakc.kernel.traces import Flaw, Trace
+
+# Levels are in parts of the largest swing on one side.
+LOWEST_LEVEL = 0.7
+PLATEAU_WIDTH = 0.004
+LEAST_PLATEAU_SAMPLES = 5
+BINS_BELOW = 8
+SOFT_LEVEL = 0.85
+LEAST_SOFT_SWINGS = 20
+# A quiet channel spends its time on a few whole counts, which would pass for plateaus.
+LEAST_SWING_COUNTS = 40
+MERGE_S = 5.0
+
+
+def find_clipping(counts: Trace, channel: Channel) -> list[Flaw]:
+    """The stretches in which the channel keeps reaching its limit, on either side."""
+    values = counts.values
+    sparse = values[:: max(1, len(values) // 200)]
+    centre = np.partition(sparse, len(sparse) // 2)[len(sparse) // 2]
+    low, high = values.min(), values.max()
+    count = 1.0 if low.is_integer() and high.is_integer() else 0.0
+    clipped = np.zeros(len(values), dtype=bool)
+    for extreme, reaches in ((high, np.greater_equal), (low, np.less_equal)):
+        swing = extreme - centre
+        if abs(swing) <= LEAST_SWING_COUNTS * count:
+            continue
+        places = np.flatnonzero(reaches(values, centre + LOWEST_LEVEL * swing))
+        if len(places) >= LEAST_PLATEAU_SAMPLES:
+            levels = (values[places] - centre) / swing
+            limit = min(
+                _plateau(levels, max(PLATEAU_WIDTH, count / abs(swing))),
+                _soft_limit(levels, places),
+            )
+            clipped[places[levels >= limit]] = True
+    if channel.saturation_counts is not None:
+        clipped |= np.abs(values) >= channel.saturation_counts
+    return flaws_where(clipped, counts, Reason.CLIPPED, f"{channel.code} is clipped", MERGE_S)
+
+
+def _plateau(levels: Floats, width: float) -> float:
+    """The level of a flat top, which a digitiser's filter may overshoot; infinite if none.
+
+    A smooth crest spends twice as long in the eight bins below its top one as in that one.
+    """
+    bins = int((1 - LOWEST_LEVEL) / width)
+    depths = np.maximum(1 - levels, 0) / width
+    histogram = np.bincount(depths.astype(int), minlength=bins + 1)[:bins]
+    totals = np.cumsum(histogram)
+    below = totals[BINS_BELOW:] - totals[:-BINS_BELOW]
+    here = histogram[: len(below)]
+    flat = np.flatnonzero(here >= LEAST_PLATEAU_SAMPLES + 1.5 * below)
+    return 1 - width * (float(flat[-1]) + 2) if len(flat) else np.inf
+
+
+def _soft_limit(levels: Floats, places: Integers) -> float:
+    """Analogue telemetry rounds its limit off: many swings end near it, and few just short."""
+    if len(places) < LEAST_SOFT_SWINGS:
+        return np.inf
+    starts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+    crests = np.maximum.reduceat(levels, starts)
+    high = np.count_nonzero(crests >= SOFT_LEVEL)
+    return SOFT_LEVEL if high >= LEAST_SOFT_SWINGS + 2 * (len(crests) - high) else np.inf

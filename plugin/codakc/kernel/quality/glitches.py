@@ -1,0 +1,66 @@
+"""Flat stretches, spikes and steps: what the electronics wrote, not the ground."""
+
+import math
+
+import numpy as np
+
+from codakc.kernel.joining import flaws_where
+from codakc.kernel.reasons import Reason
+from codakc.kernel.traces import Flaw, Trace
+
+SLICE_S = 0.25
+LEAST_SLICE_SAMPLES = 5
+# A quiet channel can rest on one count for a moment; one that moves by more than this cannot.
+LIVELY_COUNTS = 8.0
+FLAT_S = 2.0
+SPIKE_RATIO = 6.0
+RINGING_S = 2.0
+SHOWS_RATIO = 3.0
+# The slowest that the scales' filters die away: a factor of ten in power.
+DECADE_S = 0.8
+
+
+def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
+    """Runs of one value, such as a gap filled with zeros."""
+    values = counts.values
+    repeats = np.flatnonzero(values[1:] == values[:-1])
+    shortest = max(2 * LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
+    if not np.any(repeats[shortest:] - repeats[:-shortest] == shortest):
+        return []
+    breaks = np.flatnonzero(np.diff(repeats) > 1)
+    firsts, ends = repeats[np.append(0, breaks + 1)], repeats[np.append(breaks, -1)] + 2
+    long_enough = ends - firsts > shortest
+    flat = np.zeros(len(values), dtype=bool)
+    for first, end in zip(firsts[long_enough], ends[long_enough], strict=True):
+        around = values[max(first - shortest, 0) : end + shortest]
+        if end - first >= FLAT_S * counts.rate_hz or np.ptp(around) > LIVELY_COUNTS:
+            flat[first:end] = True
+    return flaws_where(flat, counts, Reason.DEAD, f"{code} is flat")
+
+
+def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:
+    """Jumps far larger than any just before and just after. An earthquake's onset has a tail."""
+    length = max(LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
+    steps = np.abs(np.diff(counts.values))
+    largest = np.maximum.reduceat(steps, np.arange(0, len(steps), length))
+    padded = np.concatenate((np.zeros(4), largest, np.zeros(4)))
+    # The next slice is left out on either side, because a glitch can reach into it.
+    threes = np.maximum(np.maximum(padded[:-2], padded[1:-1]), padded[2:])
+    around = np.maximum(threes[:-6], threes[6:])
+    flaws = []
+    for number in np.flatnonzero((largest > SPIKE_RATIO * around) & (around > 0)).tolist():
+        start_s = counts.start_s + number * length / counts.rate_hz
+        end_s = start_s + length / counts.rate_hz
+        ratio = (largest[number] / around[number]) if motion is None else _rise(motion, start_s)
+        if ratio >= SHOWS_RATIO:
+            ringing_s = DECADE_S * max(math.log10(ratio) - 1, 0)
+            detail = f"{code} has a spike or step at {start_s:.1f} s"
+            flaws.append(Flaw(start_s, end_s + ringing_s, Reason.SPIKE, detail))
+    return flaws
+
+
+def _rise(motion: Trace, start_s: float) -> float:
+    """The power just after a time over the usual power before it."""
+    edges_s = start_s + RINGING_S * np.arange(-7.0, 2.0)
+    powers = motion.mean_squares(edges_s[edges_s >= min(motion.start_s, start_s)])
+    return float(powers[-1] / np.median(powers[:-1])) if len(powers) > 1 else math.inf
