@@ -25,7 +25,7 @@ class Choices:
     swarm_days: float | None = None
     group_size: int | None = None
     min_stations: int = FEWEST_STATIONS
-    min_shift: float = 0.15
+    min_shift: float | None = None
     significance: float = 0.01
     since_s: Mapping[str, float] = field(default_factory=dict)
     exclude: tuple[str, ...] = ()

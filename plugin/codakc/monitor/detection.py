@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codakc.arrays import Integers
+from codakc.monitor.background import background_rms
 from codakc.monitor.reference import Residuals, residuals
 from codakc.monitor.scan import Search
 from codakc.monitor.scores import normal_scores, variance_inflations
@@ -19,6 +20,8 @@ from codakc.monitor.values import Values
 
 CLASS_RESOLUTION = 0.01
 MAX_ROUNDS = 12
+# Unless the user says otherwise, an anomaly exceeds both of these.
+LEAST_SHIFT, BACKGROUND_SIGMAS = 0.12, 3.0
 # Stations do not weigh alike in the reference, so an echo can exceed its even share.
 ECHO_MARGIN = 2.0
 
@@ -31,6 +34,8 @@ class Detection:
 
     residuals: Residuals
     intervals: Found
+    background_rms: float
+    min_shift: float
 
 
 def detect(selection: Selection) -> Detection:
@@ -41,12 +46,14 @@ def detect(selection: Selection) -> Detection:
     for _ in range(MAX_ROUNDS):
         levels = level_numbers(values, accepted)
         fit = residuals(rows.kc, rows.event, levels, stations, CLASS_RESOLUTION)
-        found = _search(fit, stations, selection)
+        background = background_rms([fit.delta[each] for each in stations], selection.group_size)
+        min_shift = selection.choices.min_shift or max(LEAST_SHIFT, BACKGROUND_SIGMAS * background)
+        found = _search(fit, stations, selection, min_shift)
         settled = all(_same(found[station], accepted.get(station, [])) for station in found)
         accepted = _without_echoes(found, accepted, values)
         if settled:
             break
-    return Detection(fit, accepted)
+    return Detection(fit, accepted, background, min_shift)
 
 
 def level_numbers(values: Values, found: Found) -> Integers:
@@ -61,8 +68,8 @@ def level_numbers(values: Values, found: Found) -> Integers:
     return levels
 
 
-def _search(fit: Residuals, stations: list[slice], selection: Selection) -> Found:
-    size = selection.group_size
+def _search(fit: Residuals, stations: list[slice], selection: Selection, min_shift: float) -> Found:
+    size, significance = selection.group_size, selection.choices.significance
     watched = {n: rows for n, rows in enumerate(stations) if rows.stop - rows.start >= 2 * size}
     if not watched:
         return {}
@@ -71,7 +78,7 @@ def _search(fit: Residuals, stations: list[slice], selection: Selection) -> Foun
     found = {}
     for (station, rows), series, inflation in zip(watched.items(), scores, inflations, strict=True):
         search = Search(len(series), size, len(watched), inflation)
-        found[station] = find_intervals(fit.delta[rows], series, search, selection.choices)
+        found[station] = find_intervals(fit.delta[rows], series, search, significance, min_shift)
     return found
 
 

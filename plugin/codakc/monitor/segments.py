@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from codakc.arrays import Flags, Floats
-from codakc.monitor.choices import Choices
+from codakc.monitor.choices import SMALLEST_GROUP
 from codakc.monitor.robust import median, step_scatter
 from codakc.monitor.scan import Search, best_interval
 
@@ -36,19 +36,19 @@ class Interval:
 
 
 def find_intervals(
-    delta: Floats, scores: Floats, search: Search, choices: Choices
+    delta: Floats, scores: Floats, search: Search, significance: float, min_shift: float
 ) -> list[Interval]:
     """The intervals that are both significant and large enough to matter."""
-    cuts = _significant_cuts(scores, search, choices.significance)
+    cuts = _significant_cuts(scores, search, significance)
     if len(cuts) == 2:
         return []
-    pieces = list(pairwise(_sharpened(cuts, delta, search.shortest)))
+    pieces = list(pairwise(_sharpened(cuts, delta)))
     sizes = np.array([stop - start for start, stop in pieces])
     levels = np.array([median(delta[start:stop]) for start, stop in pieces])
-    is_normal = _normal_pieces(levels, sizes, choices.min_shift)
+    is_normal = _normal_pieces(levels, sizes, min_shift)
     normal_level = median(delta[np.repeat(is_normal, sizes)])
     departures = levels - normal_level
-    signs = np.sign(departures) * (np.abs(departures) >= choices.min_shift)
+    signs = np.sign(departures) * (np.abs(departures) >= min_shift)
     normal_scores = scores[np.repeat(signs == 0, sizes)]
 
     intervals = []
@@ -57,8 +57,11 @@ def find_intervals(
             edges = tuple(sorted({edge for _, piece in run for edge in piece}))
             inside = slice(edges[0], edges[-1])
             free_edges = (inside.start > 0) + (inside.stop < len(delta))
-            p = search.p_value(scores[inside], normal_scores, free_edges)
-            if p <= choices.significance and inside.stop - inside.start >= search.shortest:
+            # Nothing shorter than a group was searched for, so it is judged as part of one.
+            lacking = max(0, search.shortest - (inside.stop - inside.start))
+            padded = np.append(scores[inside], np.full(lacking, normal_scores.mean()))
+            p = search.p_value(padded, normal_scores, free_edges)
+            if p <= significance:
                 intervals.append(Interval(edges, median(delta[inside]) - normal_level, p))
     return intervals
 
@@ -85,12 +88,12 @@ def _significant_cuts(scores: Floats, search: Search, significance: float) -> li
     return sorted(cuts)
 
 
-def _sharpened(cuts: list[int], delta: Floats, shortest: int) -> list[int]:
+def _sharpened(cuts: list[int], delta: Floats) -> list[int]:
     """Ranks decide that there is a change; the values themselves date it better."""
     cuts = list(cuts)
     for index in range(1, len(cuts) - 1):
         first, cut, last = cuts[index - 1 : index + 2]
-        earliest, latest = min(cut, first + shortest), max(cut, last - shortest)
+        earliest, latest = min(cut, first + SMALLEST_GROUP), max(cut, last - SMALLEST_GROUP)
         misfits = step_misfits(delta[first:last], cut - first)
         cuts[index] = earliest + int(np.argmin(misfits[earliest - first : latest - first + 1]))
     return cuts

@@ -41,6 +41,16 @@ class Selection:
     events_left_out: dict[str, int]
     notes: list[str]
 
+    @property
+    def losses(self) -> str:
+        """What was left out, like ``events (3 too_deep); values (9 low_snr)``."""
+        kinds = {"events": self.events_left_out, "values": self.values.left_out}
+        return "; ".join(
+            f"{kind} ({', '.join(f'{count} {reason}' for reason, count in counts.items())})"
+            for kind, counts in kinds.items()
+            if counts
+        )
+
 
 def select(values: Values, choices: Choices) -> Selection:
     """Apply the rules in turn. An event is counted under the first that removes it."""

@@ -14,6 +14,8 @@ from codakc.arrays import Floats, Integers
 COMPONENTS = ("Z", "N", "E")
 _COMPONENT_OF = {"Z": 0, "3": 0, "N": 1, "1": 1, "E": 2, "2": 2}
 NAN = math.nan
+# Wide enough for any gain error; beyond lie placeholders such as -999.
+LOWEST_CLASS, HIGHEST_CLASS = -9.0, 40.0
 
 Columns = TypeVar("Columns", "Events", "Rows")
 
@@ -80,6 +82,7 @@ class Collector:
     """What the sources fill. An event or a value that comes again replaces the earlier one."""
 
     left_out: Counter[str] = field(default_factory=Counter)
+    other_types: Counter[str] = field(default_factory=Counter)
     _event_numbers: dict[str, int] = field(default_factory=dict)
     _events: list[tuple[float, ...]] = field(default_factory=list)
     _stream_numbers: dict[str, int] = field(default_factory=dict)
@@ -99,6 +102,13 @@ class Collector:
         self._events[number : number + 1] = [(time_s, kc, depth_km, latitude_deg, longitude_deg)]
         return number
 
+    def admits(self, used: bool, reason: str | None) -> bool:
+        """Whether a record counts. An outlier does: that is what a gain error looks like."""
+        if used or reason == "outlier":
+            return True
+        self.left_out[reason or "rejected"] += 1
+        return False
+
     def value(
         self,
         event: int,
@@ -113,8 +123,8 @@ class Collector:
         component_ac100: Mapping[str, float] | None = None,
     ) -> None:
         """Note one station's class."""
-        if not math.isfinite(kc):
-            self.left_out["no_class"] += 1
+        if not LOWEST_CLASS < kc < HIGHEST_CLASS:
+            self.left_out["no_class" if math.isnan(kc) else "impossible_class"] += 1
             return
         components = [NAN] * len(COMPONENTS)
         for channel, level in (component_ac100 or {}).items():

@@ -1,1 +1,1 @@
-"""Station classes from files and databases."""
+"""Where station classes come from: result files, bulletins and SeisComP's database."""
