@@ -1,29 +1,180 @@
 """The flags that name an archive."""
 
 import argparse
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from codakc.archive.archive import Archive
-from codakc.cli.options import add_spelling_arguments
-from codakc.readers.events import read_events
-from codakc.readers.inventory import read_inventory
-from codakc.readers.waveforms import WaveformFiles
+from codakc.archive.archive import COUNTS, DEFAULT_SPAN_S, Archive
+from codakc.cli.options import add_spelling_arguments, spelling_from
+from codakc.errors import InputError
+from codakc.kernel.reasons import RejectionError
+from codakc.kernel.traveltime import MAX_DEPTH_KM
+from codakc.kernel.units import parse_unit
+from codakc.readers.catalogue import read_events
+from codakc.readers.events import Event
+from codakc.readers.inventory import Inventory, read_inventory
+from codakc.readers.notices import forget_warnings, warn_once
+from codakc.readers.sds import SdsArchive, is_sds
+from codakc.readers.selection import Selection
+from codakc.readers.waveforms import WaveformFiles, WaveformSource
+from codakc.times import iso_time
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
-    group.add_argument("--events", required=True, metavar="FILE", help="the event catalogue")
-    group.add_argument("--inventory", required=True, metavar="FILE", help="stations and responses")
     group.add_argument(
-        "--waveforms", required=True, metavar="FILE_OR_FOLDER", help="records in raw counts"
+        "--events",
+        required=True,
+        metavar="FILE",
+        help="QuakeML, SCML, CSV, FDSN text, or the URL of an FDSN event query",
     )
-    group.add_argument("--jobs", type=int, default=1, metavar="N", help="processes to use")
+    group.add_argument(
+        "--inventory",
+        required=True,
+        metavar="FILE",
+        help="StationXML, SCML, dataless SEED, RESP, a folder of these, or an FDSN service's URL",
+    )
+    group.add_argument(
+        "--waveforms",
+        required=True,
+        metavar="FILE_OR_FOLDER",
+        help="miniSEED or SAC files, an SDS archive, or an FDSN service's URL",
+    )
+    group.add_argument(
+        "--stations", metavar="FILE", help="positions that the inventory lacks, as RESP does"
+    )
+    group.add_argument(
+        "--streams",
+        default="",
+        metavar="PATTERNS",
+        help="read only these, like 'D0.*.*.?HZ,IU.PET'",
+    )
+    group.add_argument(
+        "--waveform-unit",
+        metavar="UNIT",
+        help="of records already corrected to ground motion, like m/s, nm or m/s^2; or counts",
+    )
+    group.add_argument(
+        "--default-depth", type=float, metavar="KM", help="for events that have no depth"
+    )
+    group.add_argument(
+        "--jobs", type=_jobs, default=1, metavar="N", help="processes to use; 0 for one a core"
+    )
     add_spelling_arguments(parser)
 
 
 def open_archive(arguments: argparse.Namespace) -> Archive:
-    return Archive(
-        read_events(Path(arguments.events)),
-        read_inventory(Path(arguments.inventory)),
-        WaveformFiles(Path(arguments.waveforms)),
-    )
+    """Read the catalogue and the inventory, and find the waveforms."""
+    forget_warnings()
+    for flag in ("events", "inventory", "waveforms"):
+        if not getattr(arguments, flag):
+            raise InputError(f"--{flag} is empty")
+    unit = _unit(arguments.waveform_unit)
+    selection = Selection.parse(arguments.streams)
+    events = _events(arguments)
+    inventory = _inventory(arguments, events, selection)
+    if unit in (None, COUNTS) and not inventory.has_responses:
+        raise InputError(
+            f"{arguments.inventory} holds no response; ask for level=response, "
+            "or give --waveform-unit if the records are ground motion"
+        )
+    waveforms = _waveforms(arguments.waveforms, inventory, selection)
+    if isinstance(waveforms, WaveformFiles):
+        _check_files(waveforms, events, unit)
+        inventory = replace(inventory, sites={**waveforms.sites, **inventory.sites})
+    if not inventory.has_positions:
+        raise InputError(f"{arguments.inventory} holds no position of a station; give --stations")
+    return Archive(events, inventory, waveforms, unit)
+
+
+def refuse_to_overwrite(arguments: argparse.Namespace, *outputs: Path | None) -> None:
+    """Raise InputError if an output is one of the inputs, or another output."""
+    flags = ("events", "inventory", "waveforms", "stations", "calibration", "zone_file")
+    taken = {
+        Path(name).resolve(): f"--{flag.replace('_', '-')}"
+        for flag in flags
+        if (name := getattr(arguments, flag, None))
+    }
+    for output in filter(None, outputs):
+        if output.resolve() in taken and not output.is_char_device():
+            raise InputError(f"cannot write {output}: it is also {taken[output.resolve()]}")
+        taken[output.resolve()] = "another output"
+
+
+def _events(arguments: argparse.Namespace) -> list[Event]:
+    depth_km = arguments.default_depth
+    if depth_km is not None and not 0 <= depth_km <= MAX_DEPTH_KM:
+        raise InputError(f"--default-depth must be from 0 to {MAX_DEPTH_KM:g} km")
+    if _is_url(arguments.events):
+        from codakc.readers.fdsn import fetch_events
+
+        events = read_events(fetch_events(arguments.events), spelling_from(arguments))
+    else:
+        events = read_events(Path(arguments.events), spelling_from(arguments))
+    for number, event in enumerate(events):
+        if event.origin and event.origin.depth_km is None:
+            if depth_km is None:
+                warn_once("events without a depth get no class; --default-depth gives them one")
+            events[number] = replace(event, origin=replace(event.origin, depth_km=depth_km))
+    return events
+
+
+def _inventory(
+    arguments: argparse.Namespace, events: Sequence[Event], selection: Selection
+) -> Inventory:
+    how = spelling_from(arguments)
+    if _is_url(arguments.inventory):
+        from codakc.readers.fdsn import fetch_inventory
+
+        origins = [event.origin for event in events if event.origin]
+        inventory = read_inventory(fetch_inventory(arguments.inventory, origins, selection), how)
+    else:
+        inventory = read_inventory(Path(arguments.inventory), how)
+    if arguments.stations is None:
+        return inventory
+    sites = read_inventory(Path(arguments.stations), how).all_sites()
+    return replace(inventory, sites={**inventory.sites, **sites})
+
+
+def _waveforms(name: str, inventory: Inventory, selection: Selection) -> WaveformSource:
+    if _is_url(name):
+        from codakc.readers.fdsn import Dataselect
+
+        return Dataselect(name, inventory, selection)
+    path = Path(name)
+    return SdsArchive(path, selection) if is_sds(path) else WaveformFiles(path, selection)
+
+
+def _check_files(files: WaveformFiles, events: Sequence[Event], unit: str | None) -> None:
+    if files.corrected and unit is None:
+        file, motion = files.corrected
+        raise InputError(
+            f"{file} says that it holds {motion}, not counts; give --waveform-unit, "
+            "like nm/s or m/s (or counts, if the header is wrong)"
+        )
+    times_s = [event.origin.time_s for event in events if event.origin]
+    if times_s and not any(files.covers(time_s, time_s + DEFAULT_SPAN_S[1]) for time_s in times_s):
+        first, last = (iso_time(time_s)[:19] for time_s in files.span_s)
+        warn_once(f"no event has records; they run from {first} to {last}. Are all times UTC?")
+
+
+def _unit(text: str | None) -> str | None:
+    if text is None or text.lower() in (COUNTS, "count"):
+        return text and COUNTS
+    try:
+        parse_unit(text)
+    except RejectionError:
+        raise InputError(f"--waveform-unit {text}: write it like m/s, nm or m/s^2") from None
+    return text
+
+
+def _jobs(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of processes")
+    return int(text) or os.cpu_count() or 1
+
+
+def _is_url(name: str) -> bool:
+    return name.lower().startswith(("http://", "https://"))

@@ -1,11 +1,15 @@
 """``codakc measure``."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing
+from pathlib import Path
 
+from codakc.archive.archive import Archive
 from codakc.archive.measuring import Measurer
 from codakc.archive.running import for_each_event
 from codakc.calibration.files import calibration_for
-from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
@@ -13,6 +17,7 @@ from codakc.cli.options import (
     settings_from,
 )
 from codakc.errors import InputError
+from codakc.kernel.results import EventResult
 from codakc.settings import OPTIONS
 from codakc.writers.bulletin_writer import write_quakeml, write_scml
 from codakc.writers.csv_writer import write_csv
@@ -32,6 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     add_setting_arguments(parser)
     add_output_arguments(parser, WRITERS)
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help="also write a self-contained HTML page"
+    )
     parser.add_argument(
         "--delta-st",
         action="append",
@@ -58,13 +66,25 @@ def run(arguments: argparse.Namespace) -> None:
         dict(_station_correction(text) for text in arguments.delta_st),
         arguments.lapse and tuple(arguments.lapse),
     )
+    refuse_to_overwrite(arguments, arguments.output, arguments.report)
     with open_output(arguments.output) as out:
         archive = open_archive(arguments)
         for station in measurer.delta_st:
-            if not any(stream.startswith(f"{station}.") for stream in archive.inventory.epochs):
+            if station not in archive.inventory.stations:
                 raise InputError(f"--delta-st: the inventory has no station {station}")
-        events = for_each_event(archive, measurer, arguments.jobs)
-        WRITERS[arguments.format](events, settings, out)
+        with _measuring(archive, measurer, arguments.jobs, arguments.report) as events:
+            WRITERS[arguments.format](events, settings, out)
+
+
+def _measuring(
+    archive: Archive, measurer: Measurer, jobs: int, report: Path | None
+) -> AbstractContextManager[Iterator[EventResult]]:
+    if report is None:
+        return closing(for_each_event(archive, measurer, jobs))
+    # Matplotlib takes longer to load than most runs take.
+    from codakc.report.run import reporting
+
+    return reporting(report, archive, measurer, jobs)
 
 
 def _station_correction(text: str) -> tuple[str, float]:

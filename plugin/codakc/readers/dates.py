@@ -3,8 +3,9 @@
 import calendar
 import re
 import time
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = {
@@ -15,6 +16,7 @@ _MONTHS = {
     )
     for number, name in enumerate(names.split(), 1)
 } | {"мая": 5}
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(Z)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]?\s*")
 _ZONE = r"\s*(?:z|utc?|gmt)?\s*(?:(?P<sign>[-+])(?P<ahead>\d\d?)(?::?(?P<ahead_min>\d\d))?)?"
 _SECONDS = r"(?P<second>\d\d?(?:[.,]\d*)?)"
@@ -42,6 +44,11 @@ class Moment:
 
 def parse_moment(text: str) -> Moment:
     """Every way to read a date and time; UTC unless it has an offset. Raises ValueError."""
+    if iso := _ISO.fullmatch(text):
+        with suppress(ValueError):
+            whole_s = datetime.fromisoformat(f"{iso[1]}+00:00").timestamp()
+            time_s = whole_s + float(iso[2] or 0)
+            return Moment(dict.fromkeys(DATE_ORDERS, time_s), has_zone=bool(iso[3]))
     text = _WEEKDAY.sub("", text.lower().replace("−", "-").replace("–", "-"))
     if re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,10}([.,]\d+)?|\d{12,13}", text):
         return _counted(text.replace(",", "."))

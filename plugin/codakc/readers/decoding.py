@@ -12,7 +12,7 @@ _COMMON_RUSSIAN = frozenset("оеаинтсрвлкмд")
 _SAMPLE_BYTES = 1 << 20
 
 
-def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the code page if it had to be guessed."""
     known = encoding or wide_encoding(raw)
     try:

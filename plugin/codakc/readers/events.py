@@ -1,14 +1,11 @@
-"""Event catalogues."""
+"""An earthquake as a catalogue gives it."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
 
-from codakc.errors import InputError
 from codakc.kernel.records import Origin, Picks
-from codakc.kernel.traveltime import earliest_picks
+from codakc.readers.positions import on_the_globe
 
 CLASS_TYPES = ("ks", "k", "kf", "kr", "kp", "kc")
 
@@ -42,51 +39,23 @@ class Event:
         return self.picks.get(station, Picks())
 
 
-def read_events(path: Path) -> list[Event]:
-    """Every event of a catalogue file, in the file's order."""
-    import obspy
-
-    try:
-        with path.open("rb") as stream:
-            catalogue = obspy.read_events(stream)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except Exception as error:
-        raise InputError(f"{path} is not an event catalogue") from error
-    if not catalogue:
-        raise InputError(f"{path} holds no event")
-    return [_event(event) for event in catalogue]
+def located(
+    place: str,
+    time_s: float | None,
+    position_deg: tuple[float | None, float | None],
+    depth_km: float | None,
+    origin_id: str | None = None,
+) -> Origin | None:
+    """The origin, if it has a time and an epicentre."""
+    latitude_deg, longitude_deg = position_deg
+    if time_s is None or latitude_deg is None or longitude_deg is None:
+        return None
+    return Origin(time_s, *on_the_globe(place, latitude_deg, longitude_deg), depth_km, origin_id)
 
 
-def _event(event: Any) -> Event:
-    magnitudes: dict[str, float] = {}
-    for magnitude in (event.preferred_magnitude(), *event.magnitudes):
-        if magnitude is not None and magnitude.mag is not None:
-            magnitudes.setdefault(magnitude.magnitude_type or "M", magnitude.mag)
-    origin = event.preferred_origin() or next(iter(event.origins), None)
-    if origin is None or None in (origin.time, origin.latitude, origin.longitude):
-        return Event(str(event.resource_id), None, magnitudes=magnitudes)
-    depth_km = None if origin.depth is None else float(origin.depth) / 1000
-    return Event(
-        str(event.resource_id),
-        Origin(
-            origin.time.timestamp,
-            float(origin.latitude),
-            float(origin.longitude),
-            depth_km,
-            str(origin.resource_id),
-        ),
-        _picks_by_station(event, origin),
-        magnitudes,
+def filled(picks: Picks, others: Picks) -> Picks:
+    """The picks, with a missing phase taken from others."""
+    return Picks(
+        others.p_time_s if picks.p_time_s is None else picks.p_time_s,
+        others.s_time_s if picks.s_time_s is None else picks.s_time_s,
     )
-
-
-def _picks_by_station(event: Any, origin: Any) -> dict[str, Picks]:
-    phases = {str(arrival.pick_id): arrival.phase for arrival in origin.arrivals}
-    by_station: dict[str, list[tuple[str, float]]] = {}
-    for pick in event.picks:
-        if pick.evaluation_status != "rejected":
-            phase = phases.get(str(pick.resource_id)) or pick.phase_hint or ""
-            station = f"{pick.waveform_id.network_code}.{pick.waveform_id.station_code}"
-            by_station.setdefault(station, []).append((phase, pick.time.timestamp))
-    return {station: earliest_picks(found) for station, found in by_station.items()}

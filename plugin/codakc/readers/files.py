@@ -42,23 +42,27 @@ def open_binary(path: Path) -> Iterator[BufferedIOBase]:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
 
 
-def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """A whole file or pipe. One beyond the limit is refused unread, if its size is known."""
+def read_chunks(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> Iterator[bytes]:
+    """A file or pipe, in order. One beyond the limit is refused unread, if its size is known."""
     refusal = InputError(f"{path} is larger than {limit_bytes // 10**6} MB; split it")
-    parts, size = [], 0
+    size = 0
     with open_binary(path) as stream:
         if path.stat().st_size > limit_bytes:
             raise refusal
-        while part := stream.read(1 << 24):
-            parts.append(part)
-            if (size := size + len(part)) > limit_bytes:
+        while chunk := stream.read(1 << 18):
+            for mark, what in _UNPACK_FIRST.items():
+                if not size and chunk.startswith(mark):
+                    raise InputError(f"{path} is {what}")
+            if (size := size + len(chunk)) > limit_bytes:
                 raise refusal
-    if not parts:
+            yield chunk
+    if not size:
         raise InputError(f"{path} is empty")
-    for mark, what in _UNPACK_FIRST.items():
-        if parts[0].startswith(mark):
-            raise InputError(f"{path} is {what}")
-    return b"".join(parts)
+
+
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """A whole file or pipe, within the limit."""
+    return b"".join(read_chunks(path, limit_bytes))
 
 
 def wide_encoding(raw: bytes) -> str | None:

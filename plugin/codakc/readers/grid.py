@@ -43,7 +43,7 @@ def find_header(lines: list[str], merit: Callable[[list[str]], int]) -> Layout |
 
 
 def rows_below(
-    lines: list[str], layout: Layout, last_is_used: bool, path: Path
+    lines: list[str], layout: Layout, last_is_used: bool, path: Path | str
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row with its line number, and as wide as the header."""
     width, separator = len(layout.headings), layout.separator
@@ -72,7 +72,7 @@ def rows_below(
         yield number, cells[:width] + [""] * (width - len(cells))
 
 
-def _records(lines: list[str], layout: Layout, path: Path) -> Iterator[tuple[int, list[str]]]:
+def _records(lines: list[str], layout: Layout, path: Path | str) -> Iterator[tuple[int, list[str]]]:
     first = layout.line + 1
     if layout.separator in " |":
         # FDSN text does not quote, so a quotation mark must not swallow the lines after it.

@@ -31,10 +31,15 @@ def next_record_at(raw: bytes, offset: int) -> int | None:
     return next((start for start, _ in _records(raw, offset)), None)
 
 
-def spans_of(raw: bytes, name: str) -> list[Span]:
-    """The stretches of POSIX time that have samples, from the headers alone."""
+def warn_if_cut_short(raw: bytes, name: str) -> None:
+    """libmseed passes over an incomplete last record without a word."""
     if not _ends_with_record(raw):
         warn_once(f"{name} is cut short or damaged; its whole records are used")
+
+
+def spans_of(raw: bytes, name: str) -> list[Span]:
+    """The stretches of POSIX time that have samples, from the headers alone."""
+    warn_if_cut_short(raw, name)
     try:
         traces = MS3TraceList(buffer=raw)
     except MiniSEEDError:

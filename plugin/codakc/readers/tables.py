@@ -57,7 +57,12 @@ class Table:
     """
 
     def __init__(
-        self, path: Path, raw: bytes, columns: Columns, required: Collection[str], how: Spelling
+        self,
+        path: Path | str,
+        raw: bytes,
+        columns: Columns,
+        required: Collection[str],
+        how: Spelling,
     ) -> None:
         self.path, self._how = path, how
         text, self._guessed_page = decode(raw, path, how.encoding)

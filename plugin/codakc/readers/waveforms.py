@@ -15,6 +15,7 @@ from codakc.readers import miniseed
 from codakc.readers.files import files_below, open_binary
 from codakc.readers.miniseed import Streams
 from codakc.readers.notices import warn_once, with_progress
+from codakc.readers.selection import Selection
 
 MAX_FILES = 2_000_000
 MAX_SAMPLES_PER_EVENT = 500_000_000
@@ -31,15 +32,8 @@ class WaveformSource(Protocol):
         """Segments that touch the span, keyed by stream, like ``CI.CLC..HHZ``."""
 
 
-@dataclass(frozen=True, eq=False)
-class FileSegment(Segment):
-    """A segment that knows its file, since files cut for neighbouring events can disagree."""
-
-    file: Path
-
-
 @dataclass(frozen=True, slots=True)
-class _Piece:
+class Piece:
     """Whole miniSEED records; or, without a length, a file in another format."""
 
     file: Path
@@ -54,7 +48,8 @@ class WaveformFiles:
     that it holds ground motion, and which kind.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, selection: Selection | None = None) -> None:
+        self._selection = selection or Selection()
         self.sites: dict[str, Site] = {}
         self.corrected: tuple[Path, str] | None = None
         if path.exists() and not (path.is_file() or path.is_dir()):
@@ -62,7 +57,7 @@ class WaveformFiles:
         files = list(islice(files_below(path), MAX_FILES + 1))
         if len(files) > MAX_FILES:
             raise InputError(f"{path} holds more than {MAX_FILES:,} files; name a part of it")
-        self._pieces: list[_Piece] = []
+        self._pieces: list[Piece] = []
         spans_s: list[Span] = []
         for file in with_progress(files, len(files), "file"):
             try:
@@ -89,26 +84,21 @@ class WaveformFiles:
 
     def read(self, start_time_s: float, end_time_s: float) -> Streams:
         span_s = start_time_s, end_time_s
-        found = Gathering(span_s)
+        found = Gathering(span_s, self._selection)
         for file, group in groupby(self._touching(*span_s), lambda piece: piece.file):
-            try:
-                streams = _read(file, list(group), span_s)
-            except InputError as error:
-                warn_once(f"{error}; it is left out")
-            else:
-                found.add(streams, file)
+            found.add(read_pieces(file, list(group), span_s))
         return found.streams
 
-    def _touching(self, start_time_s: float, end_time_s: float) -> list[_Piece]:
+    def _touching(self, start_time_s: float, end_time_s: float) -> list[Piece]:
         rows = np.flatnonzero((self._starts_s < end_time_s) & (self._ends_s > start_time_s))
         return list(dict.fromkeys(self._pieces[row] for row in rows))
 
-    def _index(self, file: Path) -> Iterator[tuple[_Piece, list[Span]]]:
+    def _index(self, file: Path) -> Iterator[tuple[Piece, list[Span]]]:
         with open_binary(file) as stream:
             head = stream.read(HEAD_BYTES)
         if miniseed.is_miniseed(head):
             for offset, raw in miniseed_pieces(file):
-                yield _Piece(file, offset, len(raw)), miniseed.spans_of(raw, str(file))
+                yield Piece(file, offset, len(raw)), miniseed.spans_of(raw, str(file))
             return
         from codakc.readers import legacy_waveforms
 
@@ -119,20 +109,20 @@ class WaveformFiles:
             if self.corrected is None and (motion := legacy_waveforms.declared_motion(trace)):
                 self.corrected = file, motion
         stats = [trace.stats for trace in traces]
-        yield _Piece(file), [(each.starttime.timestamp, each.endtime.timestamp) for each in stats]
+        yield Piece(file), [(each.starttime.timestamp, each.endtime.timestamp) for each in stats]
 
 
 class Gathering:
     """One event's segments, cut to its span and kept within the limit on size."""
 
-    def __init__(self, span_s: Span) -> None:
+    def __init__(self, span_s: Span, selection: Selection) -> None:
         self.streams: Streams = {}
-        self._span_s = span_s
+        self._span_s, self._selection = span_s, selection
         self._samples = 0
 
-    def add(self, streams: Streams, file: Path | None = None) -> None:
+    def add(self, streams: Streams) -> None:
         for stream, segments in streams.items():
-            for segment in segments:
+            for segment in segments if stream in self._selection else ():
                 rate_hz, length = segment.sample_rate_hz, len(segment.counts)
                 first, last = ((edge_s - segment.start_time_s) * rate_hz for edge_s in self._span_s)
                 first, last = max(math.floor(first), 0), min(math.ceil(last) + 1, length)
@@ -141,14 +131,12 @@ class Gathering:
                 counts = segment.counts[first:last]
                 if 2 * len(counts) < length:
                     counts = counts.copy()  # A view would keep the whole day in memory.
-                cut = segment.start_time_s + first / rate_hz, rate_hz, counts
-                self.streams.setdefault(stream, []).append(
-                    Segment(*cut) if file is None else FileSegment(*cut, file)
-                )
+                cut = Segment(segment.start_time_s + first / rate_hz, rate_hz, counts)
+                self.streams.setdefault(stream, []).append(cut)
                 self._samples += len(counts)
         if self._samples > MAX_SAMPLES_PER_EVENT:
             raise InputError(
-                f"one event has more than {MAX_SAMPLES_PER_EVENT:,} samples; give fewer streams"
+                f"one event has more than {MAX_SAMPLES_PER_EVENT:,} samples; narrow them with --streams"
             )
 
 
@@ -168,16 +156,21 @@ def miniseed_pieces(file: Path) -> Iterator[tuple[int, bytes]]:
         yield offset, raw
 
 
-def _read(file: Path, pieces: list[_Piece], span_s: Span) -> Streams:
-    if pieces[0].length is None:
-        from codakc.readers import legacy_waveforms
+def read_pieces(file: Path, pieces: list[Piece], span_s: Span) -> Streams:
+    """The samples in some pieces of one file. A file that fails costs only itself."""
+    try:
+        if pieces[0].length is None:
+            from codakc.readers import legacy_waveforms
 
-        return legacy_waveforms.streams_of(legacy_waveforms.read_traces(file))
-    parts = []
-    with open_binary(file) as stream:
-        for piece in pieces:
-            stream.seek(piece.offset)
-            parts.append(stream.read(piece.length))
+            return legacy_waveforms.streams_of(legacy_waveforms.read_traces(file))
+        parts = []
+        with open_binary(file) as stream:
+            for piece in pieces:
+                stream.seek(piece.offset)
+                parts.append(stream.read(piece.length))
+    except InputError as error:
+        warn_once(f"{error}; it is left out")
+        return {}
     return miniseed.decode(parts, str(file), span_s)
 
 

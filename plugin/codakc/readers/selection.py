@@ -1,0 +1,36 @@
+"""Which streams to read."""
+
+import re
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from codakc.errors import InputError
+
+# Band codes of 10 samples/s and more, and the instrument codes of ground-motion sensors.
+_SEISMIC = re.compile(r"[FGDCESHB][HLNPG].")
+
+
+def is_seismic(stream: str) -> bool:
+    """Whether a channel can hold a coda, as state-of-health and long-period channels cannot."""
+    return bool(_SEISMIC.fullmatch(stream.rpartition(".")[2]))
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Patterns like ``CI.*.*.HH?``. Without any, every stream is selected."""
+
+    patterns: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "Selection":
+        """Patterns between commas. Codes left off the end match anything."""
+        patterns = []
+        for pattern in text.replace(",", " ").split():
+            codes = ["" if code == "--" else code for code in pattern.split(".")]
+            if len(codes) > 4:
+                raise InputError(f"--streams {pattern}: write it like CI.CLC or CI.*.*.HH?")
+            patterns.append(".".join([*codes, "*", "*", "*"][:4]))
+        return cls(tuple(patterns))
+
+    def __contains__(self, stream: str) -> bool:
+        return not self.patterns or any(fnmatchcase(stream, each) for each in self.patterns)
