@@ -10,7 +10,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-EDGES_HZ = (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 11, 16, 22, 32)
 # Qopen's example settings, with the windows and bounds of a local network.
 SETTINGS = {
     "request_window": [-30, 130],
@@ -26,7 +25,7 @@ SETTINGS = {
     "b_bounds": [1e-3, 10],
     "remove_response": "sensitivity",
     "filter": {"corners": 2, "zerophase": True},
-    "freqs": {"fbands": list(zip(EDGES_HZ, EDGES_HZ[1:], strict=False))},
+    "freqs": {"step": 0.5, "width": 1, "max": 19.2, "min": 0.29},
     "use_picks": False,
     "vp": 6000,
     "vs": 3400,
@@ -63,7 +62,7 @@ def run_qopen(archive: Path, folder: Path):
     }
     settings = SETTINGS | {name: str(path.resolve()) for name, path in paths.items()}
     (folder / "conf.json").write_text(json.dumps(settings))
-    steps = {"go": [], "source": ["--input", "go.json", "--output", "source.json"]}
+    steps = {"go": ["--align-sites"], "source": ["--input", "go.json", "--output", "source.json"]}
     for step, flags in steps.items():
         if not (folder / f"{step}.seconds").exists():
             command = [Path(sys.executable).with_name("qopen"), step, "--no-plots", *flags]

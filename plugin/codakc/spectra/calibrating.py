@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -19,21 +20,20 @@ from codakc.spectra.decays import (
     fit_decays,
     fit_typecurves,
 )
-from collections import Counter
 from codakc.spectra.envelopes import EventEnvelopes
-from codakc.spectra.measuring import measure_spectrum, network_only
+from codakc.spectra.intruders import fit_direct_waves
+from codakc.spectra.measuring import measure_spectrum
 from codakc.spectra.model import BandModel, Errors, SpectralCalibration
+from codakc.spectra.network import measure_network
 from codakc.spectra.ratios import UNKNOWN_SCATTER, Levels, PathFitter, fit_distance_path, linked
 from codakc.spectra.results import EventSpectrum
-from codakc.spectra.shape import Hyperbola, fit_hyperbola
 from codakc.spectra.source import Population, fall_off, lg_corner, lg_moment_of, rupture_s
 from codakc.spectra.stations import duplicates, station_offsets
 from codakc.spectra.transfer import fit_transfer
-from codakc.spectra.typecurves import Cluster, find_clusters
+from codakc.spectra.typecurves import CLUSTER_RADIUS_KM, Cluster, find_clusters
 
 log = logging.getLogger(__name__)
 
-CLUSTER_RADIUS_KM = 15.0
 LEAST_BANDS = 3
 MOST_BAND_SCATTER = 0.25
 # Phillips et al. found this scatter in Mw. It stands in where too few moments are known.
@@ -59,6 +59,7 @@ def calibrate(
     fit_path: PathFitter = fit_distance_path,
 ) -> Fitted:
     """Calibrate from envelopes in all of ``BANDS``, and the Mw of some of the events by ID."""
+    unrecorded = [event for event in events if not event.records]
     events = _with_records(events)
     known = np.array([known_mw.get(event.id, np.nan) for event in events])
     if np.isnan(known).all():
@@ -74,7 +75,7 @@ def calibrate(
     calibration = SpectralCalibration(bands, clusters, (min(depths_km), max(depths_km)))
     calibration = _fit_transfer(calibration, survey, known)
     calibration = _tie(calibration, survey, known)
-    spectra = [measure_spectrum(event, calibration) for event in survey.events]
+    spectra = [measure_spectrum(event, calibration) for event in (*survey.events, *unrecorded)]
     sizes = [each.mw.value for each in spectra if each.mw is not None]
     calibration = replace(calibration, mw_range=(min(sizes), max(sizes)))
     levels = [each for each in levels if each.band in survey.bands]
@@ -143,9 +144,8 @@ def _fit_paths(
             known_lg_moments - fall_off(np.array([band.centre_hz]), lg_corners),
         )
         fit = fit_path(levels)
-        direct = np.isfinite(excess[:, row])
-        usual = fit_hyperbola(distances_km[direct], excess[direct, row]) if direct.any() else None
-        bands.append(BandModel(decay, usual or Hyperbola(0.0), fit.path, fit.sites, fit.scatter))
+        direct = fit_direct_waves(distances_km, codes.tolist(), excess[:, row])
+        bands.append(BandModel(decay, direct, fit.path, fit.sites, fit.scatter))
         tables.append(levels)
     survey.keep([each.band for each in bands], "too few sites share events")
     bands = [each for each in bands if each.scatter <= MOST_BAND_SCATTER]
@@ -165,7 +165,7 @@ def _fit_transfer(
     levels, errors = np.full((2, len(survey.events), len(survey.bands)), np.nan)
     offsets = []
     for number, event in enumerate(survey.events):
-        result = network_only(event, calibration, survey.ruptures_s[number])
+        result = measure_network(event, calibration, survey.ruptures_s[number])[0]
         if result.network is not None:
             levels[number], errors[number] = result.network.values, result.network.errors
             if (count := len(result.used_stations)) > 1:

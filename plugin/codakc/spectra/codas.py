@@ -35,9 +35,11 @@ class Codas:
 
     ``lg_model`` is the expected decay, and ``lg_readings`` the smoothed envelope less noise and
     decay. ``levels`` is their mean over the window, and NaN where there is none.
+    ``peak_excess`` is how far the direct waves stand above the start of the coda.
     """
 
     records: Sequence[Envelopes]
+    grid: Grid
     taus_s: Floats
     peaks_s: Floats
     lg_model: Floats
@@ -51,6 +53,10 @@ class Codas:
     @property
     def windows(self) -> Flags:
         return self.screening.windows
+
+    @property
+    def interrupted(self) -> bool:
+        return bool(np.isfinite(self.screening.steps_s).any())
 
     def window_s(self, record: int, band: int) -> tuple[float, float]:
         """The first and last lapse time that was measured."""
@@ -68,8 +74,12 @@ def read_codas(
     decays: Sequence[Decay],
     clusters: Sequence[Cluster] = (),
     rupture_s: float = 0.0,
+    delay_s: float = 0.0,
 ) -> Codas:
-    """Align, screen and measure the records of one event. Nothing before ``rupture_s`` is coda."""
+    """Align, screen and measure the records of one event.
+
+    The direct waves last ``rupture_s`` longer than usual, and windows start ``delay_s`` after them.
+    """
     bands = [decay.shape.band for decay in decays]
     distances_km = np.array([record.ray.hypocentral_km for record in records])
     peaks_s = np.column_stack([decay.shape.peak_s(distances_km) for decay in decays])
@@ -82,10 +92,11 @@ def read_codas(
     widths_hz = np.array([band.width_hz for band in bands])
     starts_s = np.round(np.maximum(3.0, 0.7 / widths_hz) + rupture_s)
     longest_s = np.array([decay.longest_s for decay in decays])
+    allowed = (taus_s > starts_s[:, None] + delay_s) & (taus_s < longest_s[:, None])
     noise = np.array([record.noise for record in records])
     components = np.array([record.component_count for record in records])
     grid = Grid(
-        power=np.where((taus_s > starts_s[:, None]) & (taus_s < longest_s[:, None]), power, np.nan),
+        power=np.where(allowed, power, np.nan),
         noise=noise,
         model=10 ** (2 * lg_model),
         widths_hz=widths_hz,
@@ -101,12 +112,11 @@ def read_codas(
     with np.errstate(invalid="ignore", divide="ignore"):
         levels = np.nansum(weights * lg_readings, axis=2) / weights.sum(axis=2)
         level_errors = grid.sample_scatter / np.sqrt(seconds)
-    at_start = np.column_stack(
-        [decay.shape.lg_amplitude(distances_km, s) for decay, s in zip(decays, starts_s + 3)]
-    )
+    at_start = lg_model[:, np.arange(len(bands)), np.minimum(starts_s + 3, taus_s[-1]).astype(int)]
     excess = _lg_direct_waves(records, peaks_s + starts_s) - levels - at_start
     return Codas(
         records,
+        grid,
         taus_s,
         peaks_s,
         lg_model,

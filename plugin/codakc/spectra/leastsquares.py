@@ -1,10 +1,11 @@
-"""Sparse least squares with robust weights on the data and Gaussian priors beside them."""
+"""Sparse least squares with Gaussian priors beside the data."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from codakc.arrays import Floats, Integers
 
@@ -37,13 +38,14 @@ class Equations:
     def solve(self) -> Floats:
         design = sparse.vstack(self._rows)
         right = design.T @ np.concatenate(self._values)
-        return np.asarray(linalg.cho_solve(self._factor(), right))
+        return np.asarray(_factor(design).solve(right))
 
     def error_of(self, unknown: int) -> float:
         """The standard error of one unknown."""
         unit = np.eye(1, self.unknown_count, unknown)[0]
-        return float(np.sqrt(linalg.cho_solve(self._factor(), unit)[unknown]))
+        return float(np.sqrt(_factor(sparse.vstack(self._rows)).solve(unit)[unknown]))
 
-    def _factor(self) -> Any:
-        design = sparse.vstack(self._rows)
-        return linalg.cho_factor((design.T @ design).toarray())
+
+def _factor(design: Any) -> Any:
+    # The normal matrix is symmetric and positive, so it needs no pivoting and stays sparse.
+    return splu((design.T @ design).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)

@@ -9,8 +9,8 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.spectra.bands import Band
 from codakc.spectra.codas import Decay
+from codakc.spectra.intruders import DirectWaves
 from codakc.spectra.path import PathTerm
-from codakc.spectra.shape import Hyperbola
 from codakc.spectra.source import Population
 from codakc.spectra.typecurves import Cluster
 
@@ -19,11 +19,11 @@ from codakc.spectra.typecurves import Cluster
 class BandModel:
     """lg moment rate in N m = level - path - site + ``transfer``.
 
-    ``peak_excess`` is how far the direct wave usually stands above the start of the coda.
+    ``scatter`` is what a station's level varies by, beyond the randomness of its envelope.
     """
 
     decay: Decay
-    peak_excess: Hyperbola
+    direct: DirectWaves
     path: PathTerm
     sites: Mapping[str, float]
     scatter: float

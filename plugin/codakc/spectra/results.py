@@ -21,6 +21,21 @@ class Limit(str, Enum):
     STATIONS_DISAGREE = "stations_disagree"
 
 
+class Note(str, Enum):
+    """What to know about an Mw. The names are an output format."""
+
+    OUTSIDE_CALIBRATED_SIZES = "outside_calibrated_sizes"
+    AFTER_RUPTURE = "after_rupture"
+    AFTER_SMALLER_EVENT = "after_smaller_event"
+
+
+NOTE_MEANINGS = {
+    Note.OUTSIDE_CALIBRATED_SIZES: "the calibration had no event of nearly this size",
+    Note.AFTER_RUPTURE: "the windows start late, to let the rupture end",
+    Note.AFTER_SMALLER_EVENT: "the windows start after a smaller earthquake in the early coda",
+}
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StationSpectrum:
     """One record. It counts towards its event if it has no reason."""
@@ -60,7 +75,7 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventSpectrum:
-    """One event. It has an Mw or a reason."""
+    """One event. It has an Mw, whose standard error is ``uncertainty``, or a reason."""
 
     id: str
     origin: Origin | None
@@ -74,7 +89,7 @@ class EventSpectrum:
     corner_hz: Estimate | None = None
     stress_drop_mpa: Estimate | None = None
     cluster: int | None = None
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
     @property
     def used_stations(self) -> list[StationSpectrum]:

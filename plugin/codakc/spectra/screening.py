@@ -13,13 +13,18 @@ import numpy as np
 from codakc.arrays import Flags, Floats, Integers
 
 MIN_SNR = 2.0
+# In a band narrower than this the noise is poorly known, and the coda must stand higher.
+NARROW_HZ = 0.2
 LEAST_WINDOW_S = 6.0
 # A step counts when it exceeds a real coda's own ripples by so many standard errors.
 SIGMAS = 3.0
 RECORD_RIPPLE = 0.15
 NETWORK_RIPPLE = 0.06
-# After a step this high, the other earthquake's P wave matters too, and so does the next band.
+# A step this high matters in the next band down too.
 LARGE_STEP = 0.35
+# The power between P and S, over that of the first seconds of S; and how much of it is harmless.
+P_OVER_S_POWER = 0.1
+TOLERATED_POWER = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +58,15 @@ class Grid:
 class Screening:
     """The windows. By record and band, flags say which had enough data and enough signal.
 
-    ``steps_s`` is the time after the peak of another earthquake, or infinite.
+    ``steps_s`` is the time after the peak of another earthquake, or infinite. ``before_steps``
+    is the coda up to there, however short.
     """
 
     windows: Flags
     long_enough: Flags
     loud_enough: Flags
     steps_s: Floats
+    before_steps: Flags
 
 
 def moving_sums(values: Floats | Flags, first: Integers, last: Integers) -> Floats:
@@ -78,17 +85,19 @@ def screen(grid: Grid) -> Screening:
     present = np.isfinite(grid.power)
     loud = _above_noise(grid, present)
     ends_s = _other_earthquakes(grid, loud)
-    windows = loud & (np.arange(loud.shape[2]) < ends_s[..., None])
-    windows &= (windows.sum(axis=2) >= least_s)[..., None]
+    clean = loud & (np.arange(loud.shape[2]) < ends_s[..., None])
+    windows = clean & (clean.sum(axis=2) >= least_s)[..., None]
     windows &= np.where(windows, grid.flattened, 0.0).sum(axis=2, keepdims=True) > 0
-    return Screening(windows, present.sum(axis=2) >= least_s, loud.sum(axis=2) >= least_s, ends_s)
+    long_enough, loud_enough = (each.sum(axis=2) >= least_s for each in (present, loud))
+    return Screening(windows, long_enough, loud_enough, ends_s, clean)
 
 
 def _above_noise(grid: Grid, present: Flags) -> Flags:
     """Up to where the smoothed envelope first falls to the threshold."""
     half = np.round(np.maximum(3.0, 1.5 / grid.widths_hz)).astype(int)
     totals = moving_sums(np.where(present, grid.power, 0.0), -half, half)
-    needed = MIN_SNR**2 * grid.noise[..., None] * moving_sums(present, -half, half)
+    thresholds = MIN_SNR**2 * np.maximum(NARROW_HZ / grid.widths_hz, 1.0) * grid.noise
+    needed = thresholds[..., None] * moving_sums(present, -half, half)
     sunk = np.logical_or.accumulate(present & ~(totals > needed), axis=2)
     return np.asarray(present & ~sunk)
 
@@ -107,7 +116,7 @@ def _other_earthquakes(grid: Grid, valid: Flags) -> Floats:
     steps = np.where(tested, steps, 0.0)
     variances = tested * grid.sample_scatter[..., None] ** 2
     variances *= 1 / np.maximum(ahead_s, 1) + 1 / np.maximum(behind_s, 1)
-    own = _first_steps(steps, RECORD_RIPPLE + SIGMAS * np.sqrt(variances), span)
+    own_limits = RECORD_RIPPLE + SIGMAS * np.sqrt(variances)
 
     counts = np.maximum(tested.sum(axis=0), 1)
     ripples = NETWORK_RIPPLE + (RECORD_RIPPLE - NETWORK_RIPPLE) / np.sqrt(counts)
@@ -115,26 +124,49 @@ def _other_earthquakes(grid: Grid, valid: Flags) -> Floats:
     # One station's glitch must not end every station's window.
     mean_steps = np.clip(steps, -0.6, 0.6).sum(axis=0) / counts
     mean_steps *= tested.sum(axis=0) >= min(3, len(steps))
-    shared = _first_steps(mean_steps[None], limits[None], span)
-
+    # One station's glitch must not raise the height either, but a large step is not capped.
+    sizes = _medians_of_tested(steps, tested)[None]
+    own_steps = _first_steps(steps > own_limits, steps, span)
+    shared_steps = _first_steps((mean_steps > limits)[None], sizes, span)
     blind_s = valid.argmax(axis=2) + span
-    ends_s = np.full(grid.noise.shape, np.inf)
-    for (times_s, heights), leads_s in ((own, 0.0), (shared, grid.p_leads_s)):
-        large = heights > LARGE_STEP
-        found_s = times_s - large * leads_s + np.zeros_like(ends_s)
-        inherited_s, inherited_large = np.full(len(ends_s), np.inf), np.zeros(len(ends_s), bool)
-        # A narrow band cannot see a step near its start, so it believes the band above.
-        for row in reversed(range(len(span))):
-            believed = inherited_large | (inherited_s < blind_s[:, row])
-            inherited_s = np.minimum(found_s[:, row], np.where(believed, inherited_s, np.inf))
-            inherited_large = large[:, row]
-            ends_s[:, row] = np.minimum(ends_s[:, row], inherited_s)
+    own_s, shared_s = (
+        _handed_down(*found, _before_p(grid, *found, span), blind_s)
+        for found in (own_steps, shared_steps)
+    )
+    return np.minimum(own_s, shared_s)
+
+
+def _medians_of_tested(steps: Floats, tested: Flags) -> Floats:
+    ordered = np.sort(np.where(tested, steps, np.inf), axis=0)
+    middle = np.take_along_axis(ordered, tested.sum(axis=0, keepdims=True) // 2, axis=0)[0]
+    return np.where(np.isfinite(middle), middle, 0.0)
+
+
+def _before_p(grid: Grid, times_s: Floats, heights: Floats, span: Integers) -> Floats:
+    """Move each end forward to where the other earthquake's P waves would begin to matter."""
+    seconds = np.arange(grid.model.shape[2])
+    at_step = np.minimum(times_s + span, seconds[-1]).astype(int) + np.zeros_like(grid.noise, int)
+    s_power = (100**heights - 1)[..., None] * np.take_along_axis(grid.model, at_step[..., None], 2)
+    spoiled = seconds >= (times_s - grid.p_leads_s)[..., None]
+    spoiled &= P_OVER_S_POWER * s_power > TOLERATED_POWER * grid.model
+    return np.minimum(times_s, np.where(spoiled.any(axis=2), spoiled.argmax(axis=2), np.inf))
+
+
+def _handed_down(times_s: Floats, heights: Floats, ends_s: Floats, blind_s: Integers) -> Floats:
+    """A band believes the one above if that saw a large step, or one where it is blind itself."""
+    times_s, large = np.broadcast_arrays(times_s, heights > LARGE_STEP, ends_s)[:2]
+    ends_s, unseen_s = ends_s.copy(), np.full(len(ends_s), np.inf)
+    for row in reversed(range(ends_s.shape[1] - 1)):
+        above = row + 1
+        unseen_s = np.minimum(unseen_s, times_s[:, above])
+        unseen_s = np.where(unseen_s < blind_s[:, row], unseen_s, np.inf)
+        believed_s = np.where(large[:, above], times_s[:, above], unseen_s)
+        ends_s[:, row] = np.minimum(ends_s[:, row], np.minimum(believed_s, unseen_s))
     return ends_s
 
 
-def _first_steps(steps: Floats, limits: Floats, span: Integers) -> tuple[Floats, Floats]:
+def _first_steps(passing: Flags, steps: Floats, span: Integers) -> tuple[Floats, Floats]:
     """The time just before the first step that passes its limit, and the step's height."""
-    passing = steps > limits
     first = passing.argmax(axis=2)[..., None]
     seconds = np.arange(steps.shape[2])
     near = np.where((seconds >= first) & (seconds <= first + 2 * span[:, None]), steps, 0.0)

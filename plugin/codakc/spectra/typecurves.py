@@ -16,6 +16,7 @@ from codakc.calibrate.typecurve import fit_typecurve
 from codakc.kernel.geometry import distance_km
 from codakc.kernel.records import Origin
 
+CLUSTER_RADIUS_KM = 15.0
 KNOT_RATIO = 1.3
 LEAST_RECORDS = 5
 # How far a true curve is expected to depart; a less certain departure is shrunk towards none.

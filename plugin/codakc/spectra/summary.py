@@ -1,0 +1,108 @@
+"""What a calibration rests on, in figures: for the terminal, the file and the report."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.spectra.bands import Band
+from codakc.spectra.calibrating import Fitted
+from codakc.spectra.results import EventSpectrum
+from codakc.version import __version__
+from codakc.writers.table_writer import printable
+
+ROW = "{:<13} {:>7} {:>6} {:>11} {:>10} {:>9} {:>8}"
+
+
+@dataclass(frozen=True)
+class BandSummary:
+    band: Band
+    records: int
+    sites: int
+    typecurves: int
+    longest_s: float
+    transfer: float
+    scatter: float
+
+
+def station_scatter(spectra: Sequence[EventSpectrum]) -> Floats:
+    """By band: the standard deviation of stations about their event's mean, pooled over events."""
+    networks = [each.network for each in spectra if each.mw and each.network]
+    scatter = np.array([each.scatter for each in networks])
+    freedom = np.isfinite(scatter) * (np.array([each.counts for each in networks]) - 1)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.sqrt(np.nansum(freedom * scatter**2, axis=0) / freedom.sum(axis=0)))
+
+
+def band_summaries(fitted: Fitted) -> list[BandSummary]:
+    return [
+        BandSummary(
+            model.band,
+            len(levels.values),
+            len(model.sites),
+            len(model.decay.typecurves),
+            model.decay.longest_s,
+            model.transfer,
+            float(scatter),
+        )
+        for model, levels, scatter in zip(
+            fitted.calibration.bands, fitted.levels, station_scatter(fitted.spectra), strict=True
+        )
+    ]
+
+
+def ties(fitted: Fitted) -> list[tuple[str, float, float]]:
+    """ID, known Mw and coda Mw of the events that have both."""
+    known = fitted.known_mw
+    return [(e.id, known[e.id], e.mw.value) for e in fitted.spectra if e.mw and e.id in known]
+
+
+def tie_rms(fitted: Fitted) -> float:
+    return float(np.sqrt(np.mean([(coda - known) ** 2 for _, known, coda in ties(fitted)])))
+
+
+def lost_records(fitted: Fitted) -> list[tuple[str, int]]:
+    """How many records each reason cost."""
+    reasons = (station.reason for event in fitted.spectra for station in event.stations)
+    return Counter(reason.value for reason in reasons if reason).most_common()
+
+
+def provenance(fitted: Fitted) -> dict[str, Any]:
+    return {
+        "codakc": __version__,
+        "events": sum(event.mw is not None for event in fitted.spectra),
+        "records": sum(len(event.used_stations) for event in fitted.spectra),
+        "tied_to_mw": {name: known for name, known, _ in ties(fitted)},
+        "bands_left_out": {str(band): why for band, why in sorted(fitted.survey.dropped.items())},
+    }
+
+
+def summary_lines(fitted: Fitted) -> list[str]:
+    lines = [ROW.format("band", "records", "sites", "typecurves", "coda, s", "transfer", "scatter")]
+    lines += [
+        ROW.format(
+            str(each.band),
+            each.records,
+            each.sites,
+            each.typecurves,
+            f"{each.longest_s:.0f}",
+            f"{each.transfer:.2f}",
+            f"{each.scatter:.3f}" if np.isfinite(each.scatter) else "-",
+        )
+        for each in band_summaries(fitted)
+    ]
+    lines += [
+        f"{band!s:<13} left out: {why}" for band, why in sorted(fitted.survey.dropped.items())
+    ]
+    lines += ["", *(f"{e.id} has no Mw: {e.detail}" for e in fitted.spectra if e.mw is None)]
+    if lost := lost_records(fitted):
+        lines.append(f"Records not used: {', '.join(f'{count} {why}' for why, count in lost)}.")
+    smallest, largest = fitted.calibration.mw_range
+    lines.append(
+        f"{provenance(fitted)['events']} events of Mw {smallest:.1f} to {largest:.1f}, tied to "
+        f"{len(ties(fitted))} known moment(s) within {tie_rms(fitted):.3f} rms in Mw."
+    )
+    return [printable(line) for line in lines]
