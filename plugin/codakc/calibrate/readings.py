@@ -1,7 +1,7 @@
 """The measured envelopes of an archive on one scale, as flat arrays."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,13 +16,13 @@ class TooLittleDataError(InputError):
     """The readings cannot support the fit that was asked for."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """An earthquake, and what the catalogue says of its size."""
 
     id: str
     origin: Origin
-    magnitudes: tuple[tuple[str, float], ...] = ()
+    magnitudes: Mapping[str, float] = field(default_factory=dict)
     energy_class: float | None = None
     moment_magnitude: float | None = None
 

@@ -7,6 +7,7 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.calibrate.readings import Readings
 from codakc.calibration.curves import Curve, Departure
+from codakc.calibration.model import Calibration
 
 
 def less_curves(readings: Readings, curves: Sequence[Curve]) -> tuple[Readings, Floats]:
@@ -19,6 +20,16 @@ def less_curves(readings: Readings, curves: Sequence[Curve]) -> tuple[Readings, 
         values[own] = readings.lg_amplitudes[own] - curve.lg_amplitude(readings.times_s[own])
     on_curve = np.isfinite(values)
     return readings.where(on_curve), values[on_curve]
+
+
+def less_curves_of(calibration: Calibration, readings: Readings) -> tuple[Readings, Floats]:
+    """The same for a finished calibration, from where it lets the coda start."""
+    scale = calibration.scale(readings.scale_name)
+    onsets_s = zip(readings.p_s.tolist(), readings.s_s.tolist(), strict=True)
+    starts_s = np.array([scale.coda_start.earliest_s(*pair) for pair in onsets_s])
+    zones = [calibration.choose_zone(source.origin, None)[0] for source in readings.sources]
+    in_coda = readings.where(readings.times_s >= starts_s[readings.envelope])
+    return less_curves(in_coda, [scale.curve(zone) for zone in zones])
 
 
 def less_departures(

@@ -1,5 +1,7 @@
 """Tie the coda's level to the catalogue's class or magnitude, with error in both."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,8 @@ from codakc.arrays import Floats, Integers
 from codakc.calibrate.readings import Source, TooLittleDataError
 from codakc.calibrate.robust import biweights, clipped_sigma, huber_weights, robust_sigma
 from codakc.calibration.model import DepthStep
+from codakc.errors import InputError
+from codakc.readers.events import Event
 
 LEAST_EVENTS = 5
 LEAST_DEPTH_EVENTS = 5
@@ -37,15 +41,37 @@ def is_class(kind: str) -> bool:
     return kind[:1].upper() == "K"
 
 
-def catalogue_value(source: Source, kind: str) -> float | None:
+def chosen_kinds(kinds: Sequence[str], events: Sequence[Event]) -> tuple[str, ...]:
+    """The types to tie to, a class first. A class alone brings Mw, if the catalogue has it."""
+
+    def count(kind: str) -> int:
+        return sum(catalogue_value(event, kind) is not None for event in events)
+
+    kinds = sorted(("Mw" if kind.lower() == "mw" else kind for kind in kinds), key=is_class)[::-1]
+    if len(set(map(is_class, kinds))) < len(kinds):
+        raise InputError("--tie takes one class and one magnitude at most")
+    for kind in kinds:
+        if count(kind) < LEAST_EVENTS:
+            types = Counter(name for event in events for name in event.magnitudes)
+            has = ", ".join(f"{number} {name}" for name, number in types.most_common()) or "none"
+            raise InputError(
+                f"--tie {kind} needs {LEAST_EVENTS} events of that type; the catalogue has {has}"
+            )
+        if not kind.isalnum():
+            raise InputError(f"--tie {kind}: a type to tie to has only letters and digits")
+    with_mw = len(kinds) == 1 and is_class(kinds[0]) and count("Mw") >= LEAST_EVENTS
+    return (*kinds, "Mw") if with_mw else tuple(kinds)
+
+
+def catalogue_value(source: Event | Source, kind: str) -> float | None:
     """K stands for any energy class and Mw for any moment magnitude; other types for themselves."""
     if kind.upper() == "K":
         return source.energy_class
     if kind.upper() == "MW":
         return source.moment_magnitude
     # mb and mB are different scales, so the very spelling comes first.
-    alike = (value for name, value in source.magnitudes if name.lower() == kind.lower())
-    return dict(source.magnitudes).get(kind, next(alike, None))
+    alike = (value for name, value in source.magnitudes.items() if name.lower() == kind.lower())
+    return source.magnitudes.get(kind, next(alike, None))
 
 
 def step_numbers(depths_km: Floats, steps: tuple[DepthStep, ...]) -> Integers:

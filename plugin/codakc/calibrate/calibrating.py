@@ -1,0 +1,157 @@
+"""From an archive's readings to a calibration."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from codakc.calibrate.crosschecks import CrossCheck, cross_check
+from codakc.calibrate.gathering import Gathered
+from codakc.calibrate.readings import Readings, TooLittleDataError, evenly
+from codakc.calibrate.scaling import Scaled, make_scale
+from codakc.calibrate.solving import NETWORK, Solution, fit_decay, solve
+from codakc.calibrate.start import Start, choose_start
+from codakc.calibrate.stations import (
+    StationFit,
+    listed,
+    never_measured,
+    station_fit,
+    station_warnings,
+)
+from codakc.calibrate.terms import LEAST_EVENTS, WILD
+from codakc.calibrate.validation import MOST_EVENTS, Scatter, validate
+from codakc.calibrate.zoning import zone_of
+from codakc.calibration.files import load_calibration
+from codakc.calibration.model import Scale
+from codakc.calibration.zones import Zone
+
+# With fewer events the fit runs, but other earthquakes may well behave differently.
+FEW_EVENTS = 15
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """What a user can choose about the fit. Without ``zones``, Kamchatka's are tried."""
+
+    reference: str | None = None
+    ties: tuple[str, ...] = ()
+    zones: tuple[Zone, ...] | None = None
+    s_lag_factor: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScaleFit:
+    """One scale, with all that the file and the report say of it."""
+
+    gathered: Gathered
+    solution: Solution
+    scaled: Scaled
+    stations: list[StationFit]
+    checks: Mapping[str, CrossCheck]
+    scatter: Mapping[str, Scatter]
+    warnings: Sequence[str]
+
+
+def candidate_zones(choices: Choices) -> tuple[Zone, ...]:
+    return load_calibration().zones if choices.zones is None else choices.zones
+
+
+def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
+    """Raises TooLittleDataError, with the reasons why records were rejected."""
+    readings = gathered.readings
+    zones = [zone_of(each.origin, candidate_zones(choices), NETWORK) for each in readings.sources]
+    try:
+        if readings.event_count < LEAST_EVENTS:
+            raise TooLittleDataError(
+                f"too few events: {readings.event_count} of {len(readings.sources)} have clean "
+                f"coda, and a calibration needs {LEAST_EVENTS}"
+            )
+        reference = _station_number(readings, choices.reference)
+        solution = solve(readings, zones, _start(readings, zones, choices), reference)
+    except TooLittleDataError as error:
+        rejected = f" (rejected records: {listed(gathered.reasons)})" if gathered.reasons else ""
+        raise TooLittleDataError(f"{error}{rejected}") from None
+
+    warnings = _curve_warnings(solution, zones, choices)
+    scaled = make_scale(solution, _base_scale(readings), choices.ties, warnings.append)
+    stations = [
+        *(_station(solution, number, scaled, reference) for number in range(len(readings.sites))),
+        *never_measured(readings, gathered.rejected),
+    ]
+    if not any(station.term for station in stations):
+        raise TooLittleDataError("; ".join(station_warnings(stations)))
+    return ScaleFit(
+        gathered=gathered,
+        solution=solution,
+        scaled=scaled,
+        stations=stations,
+        checks={zone: cross_check(shape) for zone, shape in solution.decay.shapes.items()},
+        scatter=validate(solution),
+        warnings=[*warnings, *station_warnings(stations)],
+    )
+
+
+def _start(readings: Readings, zones: Sequence[str], choices: Choices) -> Start:
+    events = np.unique(readings.event)
+    sample = readings.of_envelopes(
+        np.isin(readings.event, events[evenly(len(events), MOST_EVENTS)])
+    )
+    return choose_start(*fit_decay(sample, zones, Start()).reduce(sample), choices.s_lag_factor)
+
+
+def _station_number(readings: Readings, code: str | None) -> int | None:
+    """Of a code that stands for two sites, the one with more records."""
+    if code is None:
+        return None
+    numbers = [number for number in range(len(readings.sites)) if readings.code(number) == code]
+    if not numbers:
+        raise TooLittleDataError(f"the reference {code} has no clean coda")
+    return max(numbers, key=lambda number: np.count_nonzero(readings.station == number))
+
+
+def _base_scale(readings: Readings) -> Scale:
+    """Kamchatka's. Its mb relation would enter SeisComP's M, so it is kept only in Kamchatka."""
+    published = load_calibration()
+    inside = [published.choose_zone(source.origin, None)[1] for source in readings.sources]
+    scale = published.scale(readings.scale_name)
+    return scale if np.mean(inside) > 0.5 else replace(scale, magnitude=None)
+
+
+def _station(solution: Solution, number: int, scaled: Scaled, reference: int | None) -> StationFit:
+    terms, departures = solution.terms, solution.decay.departures
+    if number in terms.left_out:
+        code = solution.readings.code(number)
+        return StationFit(code=code, number=number, left_out=terms.left_out[number])
+    anchors = [] if number == reference else [number, *([] if reference is None else [reference])]
+    error = math.hypot(
+        terms.lg_site_errors[number], *(departures.lg_anchor_errors.get(at, 0.0) for at in anchors)
+    )
+    trust = terms.trust[terms.levels.station == number]
+    return station_fit(
+        solution.readings,
+        number,
+        (float(terms.lg_sites[number]), error),
+        (len(trust), int(np.count_nonzero(trust < WILD))),
+        departures,
+        solution.horizontals,
+        scaled.class_per_lg,
+    )
+
+
+def _curve_warnings(solution: Solution, zones: Sequence[str], choices: Choices) -> list[str]:
+    warnings = []
+    if (count := len(np.unique(solution.terms.levels.event))) < FEW_EVENTS:
+        warnings.append(f"only {count} events: calibrate again when you have {FEW_EVENTS} or more")
+    for zone, shape in solution.decay.shapes.items():
+        if not shape.reaches_reference:
+            warnings.append(
+                f"the {zone} curve spans {shape.curve.start_s:.0f}-{shape.curve.end_s:.0f} s, so "
+                "the level that defines the class is extrapolated; stations agree all the same"
+            )
+    for zone in dict.fromkeys(zone.name for zone in choices.zones or ()):
+        if zone not in solution.decay.shapes:
+            warnings.append(
+                f"zone {zone} has too little data ({zones.count(zone)} events) for a curve"
+            )
+    return warnings

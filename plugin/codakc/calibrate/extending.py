@@ -1,0 +1,122 @@
+"""Add stations to a calibration. Its curves, formula and terms stay exactly as they are."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.calibrate.departures import fit_departures
+from codakc.calibrate.gathering import Gathered
+from codakc.calibrate.levels import Horizontals, fit_horizontals, record_levels
+from codakc.calibrate.readings import TooLittleDataError
+from codakc.calibrate.reducing import less_curves_of, less_departures
+from codakc.calibrate.robust import (
+    BIWEIGHT_LIMIT,
+    clipped_sigma,
+    group_medians,
+    robust_mean,
+)
+from codakc.calibrate.scaling import USUAL_CLASS_PER_LEVEL
+from codakc.calibrate.stations import StationFit, never_measured, station_fit, station_warnings
+from codakc.calibrate.terms import LEAST_EVENTS
+from codakc.calibration.model import Calibration, Scale
+from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
+from codakc.times import iso_time
+from codakc.version import __version__
+
+
+def extend(
+    old: Calibration, gathered: Mapping[str, Gathered]
+) -> tuple[Calibration, dict[str, list[StationFit]]]:
+    """The calibration with a term for each new station, and the new stations by scale."""
+    added = {name: _new_stations(old, each) for name, each in gathered.items()}
+    terms = [each.term for stations in added.values() for each in stations if each.term]
+    if not terms:
+        causes = dict.fromkeys(line for each in added.values() for line in station_warnings(each))
+        raise TooLittleDataError(
+            "; ".join(causes) or f"calibration {old.name} already has every station of this archive"
+        )
+    sources = next(iter(gathered.values())).readings.sources
+    record = {
+        "program": f"codakc {__version__}",
+        "records_by_station": {
+            name: {each.code: each.records for each in stations if each.term}
+            for name, stations in added.items()
+        },
+        "origin_times": [iso_time(source.origin.time_s) for source in sources],
+    }
+    provenance = {**old.provenance, "extensions": [*old.provenance.get("extensions", []), record]}
+    # The first entry that matches wins, and an old one may lack a δst.
+    return replace(old, stations=(*terms, *old.stations), provenance=provenance), added
+
+
+def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
+    readings = gathered.readings
+    name, scale = readings.scale_name, old.scale(readings.scale_name)
+    terms = dict(enumerate(old.station_term(site, name) for site in readings.sites))
+    # A station with a curve of its own, or one that is excluded, is neither measure nor newcomer.
+    plain = {
+        at: term for at, term in terms.items() if not (term and (term.excluded or term.own_zones))
+    }
+    known = {at: term for at, term in plain.items() if term and term.delta_st is not None}
+    new = [at for at in plain if at not in known]
+    class_per_lg = _class_per_lg(scale, name)
+
+    readings, values = less_curves_of(old, readings)
+    fresh = np.isin(readings.station, new)[readings.envelope]
+    step = old.provenance.get(name, {}).get("departure_step") or None
+    departures = fit_departures(readings.where(fresh), values[fresh], step)
+    old_shapes = {at: term.departure for at, term in known.items() if term.departure}
+    values = less_departures(readings, values, {**old_shapes, **departures.shapes})
+    lg_envelopes = readings.envelope_means(values)
+    own_ratios = fit_horizontals(readings, lg_envelopes).own_lg_ratios
+    old_ratios = {at: -scale.delta_comp_at(term) / class_per_lg for at, term in known.items()}
+    horizontals = Horizontals(None, {**own_ratios, **old_ratios})
+    lg_envelopes -= horizontals.of_envelopes(readings, -scale.delta_comp / class_per_lg)
+    levels = record_levels(readings, lg_envelopes)
+
+    lg_sites = np.full(len(readings.sites), np.nan)
+    lg_sites[list(known)] = [
+        -(term.delta_st or 0.0) / CLASS_PER_LG_AMPLITUDE for term in known.values()
+    ]
+    corrected = levels.lg_ac100 - lg_sites[levels.station]
+    told = np.isfinite(corrected)
+    lg_events = group_medians(levels.event[told], corrected[told], len(readings.sources))
+    excess = levels.lg_ac100 - lg_events[levels.event]
+
+    def fit(number: int) -> StationFit:
+        own = excess[(levels.station == number) & np.isfinite(excess)]
+        if len(own) < LEAST_EVENTS:
+            cause = f"shares {len(own)} events with calibrated stations, and needs {LEAST_EVENTS}"
+            return StationFit(code=readings.code(number), number=number, left_out=cause)
+        lg_site, error, wild = _mean_error_and_wild(own, scale.errors.station / class_per_lg)
+        error = math.hypot(error, departures.lg_anchor_errors.get(number, 0.0))
+        return station_fit(
+            readings,
+            number,
+            (lg_site, error),
+            (len(own), wild),
+            departures,
+            horizontals,
+            class_per_lg,
+        )
+
+    codes = {f"{term.network}.{code}" for term in old.stations for code in term.codes}
+    unheard = never_measured(readings, gathered.rejected)
+    return [*map(fit, new), *(each for each in unheard if each.code not in codes)]
+
+
+def _mean_error_and_wild(values: Floats, least_sigma: float) -> tuple[float, float, int]:
+    mean = robust_mean(values)
+    sigma = max(clipped_sigma(values - mean), least_sigma)
+    wild = int(np.count_nonzero(np.abs(values - mean) > BIWEIGHT_LIMIT * sigma))
+    return mean, sigma / math.sqrt(max(len(values) - wild - 1, 1)), wild
+
+
+def _class_per_lg(scale: Scale, name: str) -> float:
+    """The slope of a straight formula; a parabola's corrections are in the usual units."""
+    coefficients = scale.formula.coefficients
+    steepness = coefficients[1] / USUAL_CLASS_PER_LEVEL[name] if len(coefficients) == 2 else 1.0
+    return CLASS_PER_LG_AMPLITUDE * steepness

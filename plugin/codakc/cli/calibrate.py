@@ -1,0 +1,179 @@
+"""``codakc calibrate``."""
+
+import argparse
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+from codakc.archive.archive import Archive
+from codakc.archive.running import for_each_event
+from codakc.calibrate import tie
+from codakc.calibrate.assembling import assemble
+from codakc.calibrate.bindings import bindings_text
+from codakc.calibrate.calibrating import Choices, ScaleFit, fit_scale
+from codakc.calibrate.extending import extend
+from codakc.calibrate.gathering import Gathered, Gatherer, collect, stand_in
+from codakc.calibrate.readings import TooLittleDataError
+from codakc.calibrate.solving import NETWORK
+from codakc.calibrate.stations import station_warnings
+from codakc.calibrate.summary import scale_lines, station_lines
+from codakc.calibration.files import load_calibration
+from codakc.calibration.model import Calibration
+from codakc.calibration.writing import calibration_text
+from codakc.calibration.zones import read_zones
+from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.options import add_setting_arguments
+from codakc.errors import InputError
+from codakc.settings import Settings
+from codakc.textfiles import whole_file
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the calibration file")
+    add("--report", type=Path, metavar="FILE", help="default: beside it, ending in .html")
+    add("--bindings", type=Path, metavar="FILE", help="default: beside it, in .bindings.cfg")
+    add = parser.add_argument_group("fit").add_argument
+    add("--name", help="the calibration's name; default: the network codes")
+    add("--method", choices=("power", "peak", "peak3c"), help="fit only this method's scale")
+    add("--reference", metavar="NET.STA", help="the station with δst 0; default: the median")
+    add(
+        "--tie",
+        action="append",
+        default=[],
+        metavar="TYPE",
+        help="tie to the catalogue's class (K, Ks) or magnitude (Mw, ML); give one of each at most",
+    )
+    add("--zone-file", type=Path, metavar="FILE", help="zones to fit curves for: GeoJSON or BNA")
+    add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
+    add_setting_arguments(parser, ("min_snr", "s_lag_factor", "gain_only"))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = Settings(
+        min_snr=arguments.min_snr,
+        s_lag_factor=arguments.s_lag_factor,
+        gain_only=arguments.gain_only,
+    )
+    old = _calibration_to_extend(arguments)
+    paths = _output_paths(arguments)
+    # Opened first, so that a folder that cannot be written is found before hours of measuring.
+    with ExitStack() as stack:
+        files = {kind: stack.enter_context(whole_file(path)) for kind, path in paths.items()}
+        archive = open_archive(arguments)
+        if old is None:
+            choices = _choices(arguments, archive)
+            fits = _fit_scales(_gather(archive, load_calibration(), settings, arguments), choices)
+            calibration = assemble(fits, choices, settings, arguments.name)
+            lines = [line for name, fit in fits.items() for line in (*scale_lines(name, fit), "")]
+            if "report" in files:
+                from codakc.calibrate.report import write_report
+
+                write_report(files["report"], calibration, fits)
+        else:
+            calibration, added = extend(old, _gather(archive, old, settings, arguments))
+            _warn({name: station_warnings(stations) for name, stations in added.items()})
+            lines = [
+                line
+                for name, stations in added.items()
+                for line in (f"{name} scale: added", *station_lines(stations), "")
+            ]
+        files["calibration"].write(calibration_text(calibration))
+        if "bindings" in files:
+            files["bindings"].write(bindings_text(calibration, str(arguments.output.resolve())))
+    if arguments.output.is_file():
+        print(*lines, *(f"{kind}: {path}" for kind, path in paths.items()), sep="\n")
+
+
+def _gather(
+    archive: Archive, base: Calibration, settings: Settings, arguments: argparse.Namespace
+) -> dict[str, Gathered]:
+    names = list(base.scales)
+    if arguments.method:
+        names = [Settings(method=arguments.method).scale_name]
+    gatherer = Gatherer(stand_in({name: base.scale(name).band_hz for name in names}), settings)
+    if lacking := sum(event.origin is None for event in archive.events):
+        if lacking == len(archive.events):
+            raise InputError("no event has an origin")
+        log.warning("%d events have no origin and are left out", lacking)
+    return collect(archive.events, for_each_event(archive, gatherer, arguments.jobs))
+
+
+def _fit_scales(gathered: Mapping[str, Gathered], choices: Choices) -> dict[str, ScaleFit]:
+    """One scale can fail while the other succeeds."""
+    fits, failures = {}, {}
+    for name, each in gathered.items():
+        try:
+            fits[name] = fit_scale(each, choices)
+        except TooLittleDataError as error:
+            failures[name] = error
+    if not fits:
+        raise next(iter(failures.values()))
+    for name, failure in failures.items():
+        log.warning("the file has no %s scale: %s", name, failure)
+    _warn({name: fit.warnings for name, fit in fits.items()})
+    return fits
+
+
+def _warn(warnings: Mapping[str, Iterable[str]]) -> None:
+    """A line that holds for every scale is said once."""
+    scales_of: dict[str, list[str]] = {}
+    for name, lines in warnings.items():
+        for line in lines:
+            scales_of.setdefault(line, []).append(name)
+    for line, names in scales_of.items():
+        log.warning("%s", line if len(names) == len(warnings) else f"{names[0]} scale: {line}")
+
+
+def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
+    """Checked against the archive before anything is measured."""
+    reference = arguments.reference
+    if reference is not None:
+        stations = {".".join(stream.split(".")[:2]) for stream in archive.inventory.epochs}
+        named = sorted(code for code in stations if reference in (code, code.partition(".")[2]))
+        if len(named) != 1:
+            cause = f"could be {' or '.join(named)}" if named else "is not in the inventory"
+            raise InputError(f"--reference {reference} {cause}")
+        reference = named[0]
+    zones = arguments.zone_file and read_zones(arguments.zone_file)
+    if any(zone.name == NETWORK for zone in zones or ()):
+        raise InputError(
+            f"{arguments.zone_file}: the name {NETWORK} is kept for all zones together"
+        )
+    return Choices(
+        reference=reference,
+        ties=tie.chosen_kinds(arguments.tie, archive.events),
+        zones=zones,
+        s_lag_factor=arguments.s_lag_factor,
+    )
+
+
+def _calibration_to_extend(arguments: argparse.Namespace) -> Calibration | None:
+    if arguments.extend is None:
+        return None
+    for flag in ("name", "reference", "tie", "zone_file", "report"):
+        if getattr(arguments, flag):
+            raise InputError(f"--{flag.replace('_', '-')} belongs to a new fit, not to --extend")
+    return load_calibration(arguments.extend)
+
+
+def _output_paths(arguments: argparse.Namespace) -> dict[str, Path]:
+    """A device such as /dev/stdout gets no files beside it."""
+    output: Path = arguments.output
+    paths = {"calibration": output, "report": arguments.report, "bindings": arguments.bindings}
+    if output.is_file() or not output.exists():
+        stem = re.sub(r"\.json$", "", output.name, flags=re.IGNORECASE)
+        paths["bindings"] = arguments.bindings or output.with_name(f"{stem}.bindings.cfg")
+        if arguments.extend is None:
+            paths["report"] = arguments.report or output.with_name(f"{stem}.html")
+    paths = {kind: path for kind, path in paths.items() if path}
+    targets = [path.resolve() for path in paths.values()]
+    inputs = {Path(name).resolve() for name in (arguments.events, arguments.inventory)}
+    if len(set(targets) - inputs) < len(targets):
+        raise InputError("the calibration, report and bindings each need a file of their own")
+    return paths
