@@ -1,6 +1,7 @@
 """Flags that several commands share: settings and output."""
 
 import argparse
+import io
 import sys
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
@@ -61,4 +62,10 @@ def add_output_arguments(parser: argparse.ArgumentParser, formats: Collection[st
 
 def open_output(path: Path | None) -> AbstractContextManager[TextIO]:
     """Standard output, or a file that appears whole or not at all."""
-    return nullcontext(sys.stdout) if path is None else whole_file(path)
+    if path is not None and str(path) != "-":
+        return whole_file(path)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A redirected result is the same UTF-8 as a file, whatever the locale.
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="replace")
+    return nullcontext(sys.stdout)

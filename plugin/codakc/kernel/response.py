@@ -22,6 +22,8 @@ def usable_response(channel: Channel, gain_only: bool) -> Response:
     parse_unit(response.unit)
     if not (response.shape_known or gain_only):
         raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has a gain but no response")
+    if response.table and sum(row[0] > 0 and row[1] > 0 for row in response.table) < 2:
+        raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has an empty response table")
     return response
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from codakc.arrays import Complexes
+from codakc.arrays import Complexes, Floats
 from codakc.kernel.filters import Instrument
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Response
@@ -15,6 +15,9 @@ from codakc.kernel.traces import Trace
 TAPER_S = 1.0
 PADDING_S = 20.0
 WATER_LEVEL = 1e-4
+# In m/s or m: far below the quietest site, and above what any earthquake keeps up for long.
+LEAST_MOTION_SI = 1e-14
+LARGEST_MOTION_SI = 5.0
 
 
 def settling_time_s(instrument: Instrument) -> float:
@@ -48,7 +51,32 @@ def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trac
     spectrum = np.fft.rfft(padded)[: len(transfer)] * transfer
     rate_hz = output_length / duration_s
     motion = np.fft.irfft(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
-    return Trace(counts.start_s, rate_hz, motion * (output_length / input_length))
+    motion *= output_length / input_length
+    _require_plausible(counts, response, motion)
+    return Trace(counts.start_s, rate_hz, motion)
+
+
+def _require_plausible(counts: Trace, response: Response, motion: Floats) -> None:
+    """Catch ground motion that is taken for counts, and counts that are taken for motion."""
+    spread_counts, spread_si = _spread(counts.values), _spread(motion)
+    # Whole counts spread by 0 or by 1 and more. A gain of 1 stands for corrected records.
+    if 0 < spread_counts < 0.5 and abs(response.gain) != 1:
+        raise RejectionError(
+            Reason.UNKNOWN_UNIT,
+            f"the samples vary by {spread_counts:.1e}: they are ground motion, not counts",
+        )
+    if spread_counts > 0 and not LEAST_MOTION_SI < spread_si < LARGEST_MOTION_SI:
+        raise RejectionError(
+            Reason.UNKNOWN_UNIT,
+            f"a gain of {response.gain:g} per {response.unit} gives an impossible ground motion "
+            f"of {spread_si:.1e} in SI units",
+        )
+
+
+def _spread(values: Floats) -> float:
+    """The range of the middle nine tenths, from a few hundred samples."""
+    ordered = np.sort(values[:: len(values) // 400 + 1])
+    return float(ordered[-1 - len(ordered) // 20] - ordered[len(ordered) // 20])
 
 
 def _fast_length(least: int) -> int:

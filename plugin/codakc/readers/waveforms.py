@@ -136,7 +136,8 @@ class Gathering:
                 self._samples += len(counts)
         if self._samples > MAX_SAMPLES_PER_EVENT:
             raise InputError(
-                f"one event has more than {MAX_SAMPLES_PER_EVENT:,} samples; narrow them with --streams"
+                f"one event has more than {MAX_SAMPLES_PER_EVENT:,} samples; "
+                "narrow them with --streams"
             )
 
 

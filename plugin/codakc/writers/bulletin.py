@@ -108,6 +108,7 @@ class _Builder:
     def event(self, entry: EventEntry) -> list[Element]:
         event = self.public("event", entry.id)
         if entry.origin is None:
+            _add(event, comment={"text": "no class: no_origin"})
             return [event]
         origin_id = entry.origin.id or f"{entry.id}/origin"
         _add(event, preferredOriginID=self.identifier(origin_id))
@@ -226,4 +227,4 @@ def _add_stream(parent: Element, stream: str) -> None:
 
 
 def _xml_text(text: str) -> str:
-    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", text)
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "?", text)

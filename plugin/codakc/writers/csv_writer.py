@@ -1,12 +1,14 @@
 """CSV: a row for each record, with its event's figures."""
 
 import csv
+import re
 from collections.abc import Iterable
 from typing import Any, TextIO
 
 from codakc.kernel.results import EventResult, StationResult
 from codakc.settings import Settings
 from codakc.writers.fields import event_fields, station_fields
+from codakc.writers.table_writer import printable
 
 EVENT_COLUMNS = {
     "event": "id",
@@ -17,6 +19,8 @@ EVENT_COLUMNS = {
     "event_kc": "kc",
     "event_uncertainty": "uncertainty",
 }
+# Where the decimal mark is a comma, spreadsheets also begin a new cell at each semicolon.
+_BEFORE_FORMULA = re.compile(r'(?:^|(?<=;))(?=[ "]*[-=+@－＝＋＠])')
 
 
 def write_csv(events: Iterable[EventResult], settings: Settings, out: TextIO) -> None:
@@ -32,9 +36,10 @@ def write_csv(events: Iterable[EventResult], settings: Settings, out: TextIO) ->
 
 
 def inert(value: Any) -> Any:
-    """Keep a spreadsheet from running text from the input as a formula."""
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
-    return f"'{value}" if risky else value
+    """Keep a spreadsheet from running text from the input as a formula, or splitting it."""
+    if not isinstance(value, str):
+        return value
+    return _BEFORE_FORMULA.sub("'", printable(value))
 
 
 def _station_cells(station: StationResult) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The output fields, shared by JSON and CSV. docs/measure.md lists them."""
 
+import math
 from typing import Any
 
 from codakc.kernel.results import EventResult, StationResult
@@ -63,8 +64,8 @@ def station_fields(station: StationResult) -> dict[str, Any]:
 
 
 def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, 4)
+    return None if value is None or not math.isfinite(value) else round(value, 4)
 
 
 def _significant(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.6g}")
+    return None if value is None or not math.isfinite(value) else float(f"{value:.6g}")
