@@ -1,10 +1,16 @@
 """Seeded series of station classes, by default like those of Gusev (1995)."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 
+from codakc.cli.measure import WRITERS
+from codakc.kernel.reasons import Reason
+from codakc.kernel.records import Origin
+from codakc.kernel.results import EventResult, StationResult
 from codakc.monitor.values import Collector
+from codakc.settings import Settings
 from codakc.times import iso_time
 
 DAY_S = 86400.0
@@ -43,6 +49,19 @@ class Change:
 
 def code(station):
     return f"XX.S{station:03d}"
+
+
+def seconds(text):
+    return datetime.fromisoformat(text.replace("Z", "+00:00")).timestamp()
+
+
+def found_in(document):
+    """The anomalies in the monitor's JSON, as ``Change.matches`` takes them."""
+    return [
+        (station["station"], seconds(each["start"]), seconds(each["end"]), each["shift"])
+        for station in document["stations"]
+        for each in station["anomalies"]
+    ]
 
 
 def noise(random, kind, size):
@@ -85,6 +104,47 @@ class Series:
                 kc = self.kc[event, station]
                 file.write(f"e{event},{times[event]},{code(station)}..SHZ,{kc:.3f}\n")
         return path
+
+    def write_as(self, kind, path, reasons=None):
+        """Through the writers of ``measure``. ``reasons`` is keyed by event and station."""
+        with path.open("w") as file:
+            events = (self._result(event, reasons or {}) for event in range(len(self.time_s)))
+            WRITERS[kind](events, Settings(), file)
+        return path
+
+    def _result(self, event, reasons):
+        records = []
+        for station in np.flatnonzero(np.isfinite(self.kc[event])).tolist():
+            kc, reason = float(self.kc[event, station]), reasons.get((event, station))
+            ac100 = 10 ** ((kc - 20.6) / 1.6)
+            records.append(
+                StationResult(
+                    stream=f"{code(station)}..SHZ",
+                    method="power",
+                    reason=reason and Reason(reason),
+                    kc=kc,
+                    uncertainty=0.22,
+                    ac100=ac100,
+                    window_s=(80.0, 110.0),
+                    snr=ac100 * 1e7,
+                    zone="avacha",
+                    delta_st=0.0,
+                    distance_km=30.0 + (event * 7.31 + station * 17.7) % 200,
+                    lg_s120=kc / 0.8 - 24.7,
+                    alpha_per_s=(kc % 0.01 - 0.005),
+                    direct_amplitude=ac100 * (20 + kc * 1e4 % 40),
+                    component_ac100={"SHZ": ac100},
+                )
+            )
+        return EventResult(
+            id=f"e{event}",
+            origin=Origin(float(self.time_s[event]), 53.0, 160.0, 30.0),
+            kc=float(np.nanmean(self.kc[event])),
+            uncertainty=0.1,
+            magnitude_type=None,
+            magnitude=None,
+            stations=tuple(records),
+        )
 
 
 def make_series(

@@ -5,6 +5,7 @@ import logging
 import math
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from codakc.cli.host_options import add_root_argument, opened_installation
 from codakc.cli.options import (
@@ -85,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the chance of any false alarm in a run; default: %(default)s",
     )
-    repeated = {"action": "append", "default": []}
+    repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--since", metavar="[NET.STA=]DATE", help="drop earlier values; repeatable", **repeated)
     add("--exclude", metavar="NET.STA", help="leave a station out; repeatable", **repeated)
 

@@ -21,6 +21,8 @@ FEWEST_VALUES = 4
 DECISIVE_CHI2, THEORY_ERROR_SHARE = 6.0, 0.2
 # Epochs are often entered as a day, without the hour.
 EPOCH_MARGIN_S = 86400.0
+# In a longer span an epoch may well fall by chance.
+WELL_DATED_S = YEAR_S / 2
 
 EpochDates = Mapping[str, Sequence[float]]
 """For each stream, the times at which an epoch begins or ends."""
@@ -147,12 +149,13 @@ def _epoch(case: Case) -> Evidence:
     ]
     if not own:
         return Evidence("epoch", "the inventory lacks this sensor")
-    for edge in (edge for edge in case.shape.edges if not edge.gradual):
+    for edge in case.shape.edges:
+        sharp = not edge.gradual and edge.latest_s - edge.earliest_s <= WELL_DATED_S
         for stream in own:
             for time_s in case.epochs[stream]:
                 if edge.earliest_s - EPOCH_MARGIN_S <= time_s <= edge.latest_s + EPOCH_MARGIN_S:
                     finding = f"an epoch of {stream} begins or ends on {iso_time(time_s)[:10]}"
-                    return Evidence("epoch", finding, INSTRUMENT, STRONG)
+                    return Evidence("epoch", finding, INSTRUMENT, STRONG if sharp else WEAK)
     return Evidence("epoch", "no inventory epoch begins or ends with it")
 
 

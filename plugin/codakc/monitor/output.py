@@ -15,7 +15,8 @@ FORMAT_VERSION = 1
 
 def write_json(findings: Findings, out: TextIO) -> None:
     selection = findings.selection
-    settings = asdict(selection.choices) | {"min_shift": round(findings.min_shift, 3)}
+    settings = asdict(selection.choices)
+    settings["min_shift"] = round(findings.min_shift, 3)
     settings["since"] = {code: iso_time(each) for code, each in settings.pop("since_s").items()}
     head = {
         "format": FORMAT_VERSION,
@@ -142,11 +143,11 @@ def _group_fields(groups: Groups, digits: int) -> list[dict[str, Any]]:
 
 
 def _test_fields(test: Test | None) -> dict[str, float] | None:
-    return test and {"statistic": round(test.statistic, 3), "p": _significant(test.p)}
+    return {"statistic": round(test.statistic, 3), "p": _significant(test.p)} if test else None
 
 
 def _edge_fields(edge: Edge | None) -> list[str] | None:
-    return edge and [iso_time(edge.earliest_s), iso_time(edge.latest_s)]
+    return [iso_time(edge.earliest_s), iso_time(edge.latest_s)] if edge else None
 
 
 def _significant(value: float) -> float:

@@ -65,7 +65,7 @@ def _fit_levels(
 
     def within_events(column: Floats) -> Floats:
         centred = column - (np.bincount(event, weight * column) / event_weight)[event]
-        return np.bincount(level, weight * centred, size)
+        return np.asarray(np.bincount(level, weight * centred, size), dtype=float)
 
     normal = LinearOperator((size, size), lambda x: within_events(x[level]) + damping * x)
     scaling = LinearOperator((size, size), lambda x: x / (level_weight + damping))

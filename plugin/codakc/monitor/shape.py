@@ -12,10 +12,13 @@ YEAR_S = 365.25 * 86400
 SLOW_SHARE, SLOW_S = 1 / 3, YEAR_S
 RAMP_WIDTHS, RAMP_PLACES = 5, 15
 # Differences in χ². A step can be put wherever the scatter suits it, so it needs the larger one.
-GRADUAL_CHI2, ABRUPT_CHI2 = 3.0, 8.0
+GRADUAL_CHI2, ABRUPT_CHI2 = 5.0, 8.0
 # The 95 % region for the place of a step.
 DATE_CHI2 = 7.35
 CLIP_SIGMAS = 2.5
+# How far from an edge the values count, in widths of the narrowest slow edge.
+REACH = 2.0
+FEWEST_VALUES = 6
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,21 @@ def shape_of(
 
 
 def _slowness(inward_s: Floats, series: Floats, length_s: float) -> float:
-    """Fit both forms, from 0 to a free level. ``inward_s`` counts from the edge, and ascends."""
-    if length_s <= 0:
+    """Fit both forms near the edge, from which ``inward_s`` counts up.
+
+    The levels on both sides are free, or the background's wandering would pass for a ramp.
+    """
+    narrowest_s = min(SLOW_SHARE * length_s, SLOW_S)
+    near = np.abs(inward_s) <= REACH * narrowest_s
+    inward_s, series, count = inward_s[near], series[near], int(near.sum())
+    if narrowest_s <= 0 or count < FEWEST_VALUES:
         return 0.0
-    step = np.max(np.cumsum(series[::-1]) ** 2 / np.arange(1, len(series) + 1))
+    series, before = series - series.mean(), np.arange(1, count)
+    step = np.max(np.cumsum(series)[:-1] ** 2 * count / (before * (count - before)))
     ramp = 0.0
-    for width_s in np.geomspace(min(SLOW_SHARE * length_s, SLOW_S), length_s, RAMP_WIDTHS):
+    for width_s in np.geomspace(narrowest_s, length_s, RAMP_WIDTHS):
         centres_s = width_s * np.linspace(-0.5, 0.5, RAMP_PLACES)[:, None]
         forms = np.clip((inward_s - centres_s) / width_s + 0.5, 0, 1)
+        forms -= forms.mean(axis=1, keepdims=True)
         ramp = max(ramp, np.max((forms @ series) ** 2 / np.maximum((forms**2).sum(axis=1), 1e-9)))
     return float(ramp - step)
