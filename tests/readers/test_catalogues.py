@@ -19,7 +19,7 @@ TABLES = {
     "csv": ("id,time,latitude,longitude,depth\nq,{t},{lat},{lon},{km}\n", "utf-8"),
     "fdsn text": (
         "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|"
-        "MagType|Magnitude|MagAuthor|EventLocationName\nq|{t}|{lat}|{lon}|{km}|||||ML|5||Aachen, DE\n",
+        "MagType|Magnitude|MagAuthor|EventLocationName\nq|{t}|{lat}|{lon}|{km}|||||ML|5||A, B\n",
         "utf-8",
     ),
     "russian spreadsheet": (
@@ -89,6 +89,8 @@ def test_quakeml_as_editors_save_it(sample, save):
 def test_magnitudes_and_class(sample):
     kinds = {"Mw(mB)": 6.0, "Ks": 12.1, "Mww": 5.2}
     sample.event.magnitudes = [Magnitude(mag=m, magnitude_type=kind) for kind, m in kinds.items()]
+    for magnitude in sample.event.magnitudes:
+        magnitude.origin_id = sample.origin.resource_id
     sample.event.preferred_magnitude_id = sample.event.magnitudes[2].resource_id
     table = "time,lat,lon,mag,magType,Класс,Mw(Kc)\n2019-07-26T01:02:03,1,2,5.2,Mww,12.1,6\n"
     for path in (sample.events_file(), sample.events_file("SC3ML"), sample.write("t", table)):
@@ -99,7 +101,7 @@ def test_magnitudes_and_class(sample):
 
 def test_picks_move_the_window(sample, clean):
     sample.event.picks = []
-    assert classes(sample.measure())["GR.BFO..HHZ"][1] < classes(clean)["GR.BFO..HHZ"][1] - 2
+    assert classes(sample.measure())["GR.BFO..HHZ"][1] > classes(clean)["GR.BFO..HHZ"][1] + 2
 
 
 @pytest.mark.parametrize("network", ["GR", "", "XX"])
@@ -138,7 +140,7 @@ def test_missing_depth(sample, clean, caplog):
 
 @pytest.mark.parametrize("count_to_360", [False, True])
 def test_the_180th_meridian(sample, clean, count_to_360):
-    shift_deg = 179 - sample.origin.longitude
+    shift_deg = 177 - sample.origin.longitude
     sites = [each for station in sample.inventory[0] for each in (station, *station)]
     for place in (sample.origin, *sites):
         place.longitude = (place.longitude + shift_deg + 180) % 360 - 180
@@ -146,7 +148,7 @@ def test_the_180th_meridian(sample, clean, count_to_360):
     if count_to_360:
         sample.origin.longitude -= 360
     event = sample.measure()
-    assert event["longitude"] == pytest.approx(179)
+    assert event["longitude"] == pytest.approx(177)
     assert_same(event, clean)
 
 

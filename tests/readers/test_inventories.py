@@ -135,7 +135,7 @@ def test_contradictions_in_a_response_are_named(sample, clean, caplog):
     found = classes(sample.measure())
     assert found["GR.BFO..HHZ"] == classes(clean)["GR.BFO..HHZ"]
     assert "GR.BFO..HHZ: its stages multiply to 10 times its sensitivity" in caplog.text
-    assert "GR.BUG..HHZ: its sensitivity is per M/S, but its sensor takes M" in caplog.text
+    assert "GR.BUG..HHZ: its sensitivity is per m/s, but its sensor takes M" in caplog.text
     assert found["GR.BUG..HHZ"] == found["GR.TNS..HHZ"] == "no_response"
     assert found["GR.CLZ..HHZ"] == "unknown_unit"
 

@@ -54,7 +54,7 @@ def test_spellings_of_one_moment(text):
         "time name\n2019-07-26 15:19:53.5  a\n",
         "Year\tMonth\tDay\tHour\tMin\tSec\n2019\t7\t26\t15\t19\t53.5\n",
         "time (UTC+12),name\n2019-07-27 03:19:53.5,a\n",
-        "sep=;\r\nOur catalogue;;\r\n\r\nname;time;\r\n;;\r\na;2019-07-26 15:19:53.5;\r\nTotal: 1\r\n",
+        "sep=;\r\nEvents;;\r\n\r\nname;time;\r\n;;\r\na;2019-07-26 15:19:53.5;\r\nTotal: 1\r\n",
         '#Time | Name\n2019-07-26T15:19:53.5 | "a\n',
     ],
 )

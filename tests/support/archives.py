@@ -2,6 +2,7 @@
 
 import copy
 import json
+import warnings
 from functools import cache
 
 import obspy
@@ -10,8 +11,8 @@ from obspy.core.event import Arrival, Pick, WaveformStreamID
 
 from tests.support.commands import codakc, qopen_inputs
 
-# Later than the model's times, so that a pick that is lost moves the window.
-PICKS_S = {"BFO": (51.0, 88.0), "TNS": (31.0, 53.0)}
+# Earlier than the model's times, so that a pick that is lost moves the window.
+PICKS_S = {"BFO": (43.0, 76.0), "TNS": (25.0, 45.0)}
 
 
 @cache
@@ -39,7 +40,10 @@ class Sample:
 
     def events_file(self, kind="QUAKEML"):
         path = self.folder / f"events.{kind.lower()}"
-        obspy.Catalog([self.event]).write(str(path), kind)
+        with warnings.catch_warnings():
+            # ObsPy 1.4 knows SCML only as SC3ML, a name that 1.5 warns of.
+            warnings.simplefilter("ignore")
+            obspy.Catalog([self.event]).write(str(path), kind)
         return path
 
     def inventory_file(self):
@@ -101,7 +105,8 @@ def reasons(event):
 
 def assert_same(event, clean, within=2e-3):
     assert len([each for each in clean["stations"] if each["used"]]) > 0
-    assert classes(event) == {
+    expected = {
         stream: found if isinstance(found, str) else pytest.approx(found, abs=within)
         for stream, found in classes(clean).items()
     }
+    assert classes(event) == expected, (classes(event), classes(clean))

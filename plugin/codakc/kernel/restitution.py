@@ -16,7 +16,7 @@ TAPER_S = 1.0
 PADDING_S = 20.0
 WATER_LEVEL = 1e-4
 # In m/s or m: far below the quietest site, and above what any earthquake keeps up for long.
-LEAST_MOTION_SI = 1e-14
+LEAST_MOTION_SI = 1e-12
 LARGEST_MOTION_SI = 5.0
 
 

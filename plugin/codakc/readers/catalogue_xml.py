@@ -26,13 +26,22 @@ class _Magnitude(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class _Solution:
-    """An origin with the picks that it uses, and in SCML with its magnitudes."""
+    """An origin with its pairs of pick ID and phase, and in SCML with its magnitudes."""
 
     id: str
     origin: Origin | None
     rejected: bool
-    picks: Mapping[str, Picks]
+    arrivals: Sequence[tuple[str, str]]
     magnitudes: Sequence[_Magnitude]
+
+
+class _Entry(NamedTuple):
+    """An event's own fields, which point to the other objects."""
+
+    id: str
+    origin_id: str
+    magnitude_id: str
+    origin_ids: Sequence[str] = ()
 
 
 def read_quakeml(document: Document) -> list[Event]:
@@ -46,44 +55,67 @@ def read_scml(document: Document) -> list[Event]:
 
 def _quakeml_event(node: Node) -> Event:
     picks = dict(_picks(node.all("pick")))
-    solutions = [_solution(origin, picks, km_per_unit=1e-3) for origin in node.all("origin")]
-    event = _event(node, solutions, _magnitudes(node, "mag"))
+    solutions = [_solution(origin, km_per_unit=1e-3) for origin in node.all("origin")]
+    event = _event(_entry(node), solutions, picks, _magnitudes(node, "mag"))
     # A pick that the origin does not use fills in only where the origin has none.
-    return replace(event, picks=_merged(event.picks, _by_station(picks.values())))
+    every = _by_station(picks.values())
+    return replace(
+        event, picks={name: filled(event.picks_at(name), each) for name, each in every.items()}
+    )
 
 
 def _scml_events(nodes: Iterator[Node]) -> list[Event]:
+    """SeisComP writes picks, then origins, then events; ObsPy has another order."""
     picks: dict[str, _Pick] = {}
     solutions: dict[str, _Solution] = {}
-    events = []
+    entries = []
     for node in nodes:
         if node.tag == "pick":
             picks.update(_picks([node]))
         elif node.tag == "origin":
-            solutions[node.attribute("publicID")] = _solution(node, picks, km_per_unit=1.0)
+            solutions[node.attribute("publicID")] = _solution(node, km_per_unit=1.0)
         elif node.tag == "event":
-            names = [each.text(".") for each in node.all("originReference")]
-            names = [node.text("preferredOriginID"), *names]
-            own = [solutions[name] for name in dict.fromkeys(names) if name in solutions]
-            events.append(_event(node, own, [each for one in own for each in one.magnitudes]))
-    return events or [
-        Event(each.id, each.origin, each.picks, _by_type(each.magnitudes, ""))
-        for each in solutions.values()
-    ]
+            entries.append(_entry(node))
+    events = []
+    for entry in entries or [_Entry(name, name, "") for name in solutions]:
+        names = dict.fromkeys([entry.origin_id, *entry.origin_ids])
+        own = [solutions[name] for name in names if name in solutions]
+        events.append(_event(entry, own, picks, [each for one in own for each in one.magnitudes]))
+    return events
 
 
-def _event(node: Node, solutions: list[_Solution], magnitudes: list[_Magnitude]) -> Event:
-    name, preferred = node.attribute("publicID"), node.text("preferredOriginID")
-    by_type = _by_type(magnitudes, node.text("preferredMagnitudeID"))
+def _entry(node: Node) -> _Entry:
+    return _Entry(
+        node.attribute("publicID"),
+        node.text("preferredOriginID"),
+        node.text("preferredMagnitudeID"),
+        [each.text(".") for each in node.all("originReference")],
+    )
+
+
+def _event(
+    entry: _Entry,
+    solutions: list[_Solution],
+    picks: Mapping[str, _Pick],
+    magnitudes: list[_Magnitude],
+) -> Event:
+    by_type = _by_type(magnitudes, entry.magnitude_id)
     if not solutions:
-        return Event(name, None, magnitudes=by_type)
-    chosen = min(solutions, key=lambda each: (each.id != preferred, not each.origin, each.rejected))
-    if chosen.id != preferred and (preferred or len(solutions) > 1):
-        warn_once(f"{name} has no preferred origin in the file; {chosen.id} is used")
-    return Event(name, chosen.origin, chosen.picks, by_type)
+        return Event(entry.id, None, magnitudes=by_type)
+    chosen = min(
+        solutions, key=lambda one: (one.id != entry.origin_id, not one.origin, one.rejected)
+    )
+    if chosen.id != entry.origin_id and len(solutions) > 1:
+        warn_once(f"{entry.id} has no preferred origin in the file; {chosen.id} is used")
+    used = (
+        pick._replace(phase=phase or pick.phase)
+        for pick_id, phase in chosen.arrivals
+        if (pick := picks.get(pick_id))
+    )
+    return Event(entry.id, chosen.origin, _by_station(used), by_type)
 
 
-def _solution(node: Node, picks: Mapping[str, _Pick], km_per_unit: float) -> _Solution:
+def _solution(node: Node, km_per_unit: float) -> _Solution:
     name, depth = node.attribute("publicID"), node.number("depth/value")
     origin = located(
         node.place,
@@ -92,14 +124,8 @@ def _solution(node: Node, picks: Mapping[str, _Pick], km_per_unit: float) -> _So
         None if depth is None else round(depth * km_per_unit, 9),
         name or None,
     )
-    used = [
-        pick._replace(phase=arrival.text("phase") or pick.phase)
-        for arrival in node.all("arrival")
-        if (pick := picks.get(arrival.text("pickID")))
-    ]
-    return _Solution(
-        name, origin, _is_rejected(node), _by_station(used), _magnitudes(node, "magnitude")
-    )
+    arrivals = [(each.text("pickID"), each.text("phase")) for each in node.all("arrival")]
+    return _Solution(name, origin, _is_rejected(node), arrivals, _magnitudes(node, "magnitude"))
 
 
 def _picks(nodes: Iterable[Node]) -> Iterator[tuple[str, _Pick]]:
@@ -119,12 +145,6 @@ def _by_station(picks: Iterable[_Pick]) -> dict[str, Picks]:
     for pick in picks:
         phases.setdefault(pick.station, []).append((pick.phase, pick.time_s))
     return {station: earliest_picks(found) for station, found in phases.items()}
-
-
-def _merged(first: Mapping[str, Picks], second: Mapping[str, Picks]) -> dict[str, Picks]:
-    return {
-        station: filled(first.get(station, Picks()), other) for station, other in second.items()
-    }
 
 
 def _magnitudes(parent: Node, value_tag: str) -> list[_Magnitude]:

@@ -38,7 +38,11 @@ def _code_page(sample: bytes) -> str:
     """Russian words are runs of high bytes; Western accents stand alone among ASCII letters."""
     words = b" ".join(re.findall(rb"[\x80-\xff]{3,}", sample))
     if not words:
-        return _WESTERN_PAGE if re.search(rb"[a-z][\xc0-\xff]", sample) else _CYRILLIC_PAGES[0]
+        return (
+            _WESTERN_PAGE
+            if re.search(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}", sample)
+            else _CYRILLIC_PAGES[0]
+        )
 
     def likeness(page: str) -> int:
         text = words.decode(page, errors="replace")
