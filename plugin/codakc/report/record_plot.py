@@ -33,10 +33,7 @@ def time_axis(views: Sequence[Seen]) -> Axis:
 def record_plot(seen: Seen, result: StationResult, event: EventResult, x: Axis) -> dict[str, Any]:
     plan = seen.plan
     onsets = {"P": plan.onsets.p_s, "S": plan.onsets.s_s} if plan else {}
-    noise_s = getattr(result, "noise_window_s", None)
-    if noise_s is None and plan and result.window_s:
-        noise_s = max(plan.noise_s[0], seen.trace.start_s), plan.noise_s[1]
-    flaws = getattr(result, "flaws", None) or seen.flaws
+    noise_s, flaws = result.noise_window_s, result.flaws or seen.flaws
     unit = result.unit if seen.envelopes else "counts"
     return {
         "size": (WIDTH_PX, HEIGHT_PX),
@@ -59,7 +56,7 @@ def _band(span_s: Span, x: Axis) -> tuple[float, float]:
 
 
 def _trace(trace: Trace, coda_start_s: float, x: Axis) -> dict[str, Any]:
-    """Nothing is cut off, which would look like clipping. The coda is magnified instead."""
+    """Nothing is cut off, which would look like clipping. The coda gets a magnified copy."""
     columns_px = np.arange(math.ceil(x.at(trace.start_s)), x.at(trace.end_s) - 1, 2.0)
     columns_s = np.interp(columns_px, [x.low_px, x.high_px], [x.low, x.high])
     starts = (
@@ -74,13 +71,20 @@ def _trace(trace: Trace, coda_start_s: float, x: Axis) -> dict[str, Any]:
     coda = columns_s >= coda_start_s
     room = 1 / max(float(np.abs(extremes[coda]).max(initial=0.0)), 1e-9)
     factor = round_above(room / 2.5) if coda.any() and 2.5 < room < 1e9 else 1.0
-    extremes[coda] *= factor
-    x_px = np.c_[columns_px, columns_px + 1].ravel()
+    magnified = None
+    if factor > 1:
+        magnified = columns_px[coda][0], factor, _zigzag(columns_px[coda], factor * extremes[coda])
     return {
-        "trace": path(x_px, TRACE_MIDDLE_PX - TRACE_REACH_PX * extremes.ravel(), 0),
+        "trace": _zigzag(columns_px, extremes),
         "peak": scientific(peak),
-        "magnified": (float(columns_px[coda][0]), factor) if factor > 1 else None,
+        "magnified": magnified,
     }
+
+
+def _zigzag(columns_px: Floats, extremes: Floats) -> str:
+    """A line through the highest and the lowest sample of each pair of pixels."""
+    x_px = np.c_[columns_px, columns_px + 1].ravel()
+    return path(x_px, TRACE_MIDDLE_PX - TRACE_REACH_PX * extremes.ravel(), 0)
 
 
 def _envelopes(seen: Seen, result: StationResult, event: EventResult, x: Axis) -> dict[str, Any]:
@@ -88,8 +92,8 @@ def _envelopes(seen: Seen, result: StationResult, event: EventResult, x: Axis) -
     if seen.plan is None or not len(lg_levels) or not np.isfinite(lg_levels).all():
         return {"y": None}
     curve = seen.plan.curve
-    curve_s = np.linspace(curve.start_s, min(curve.end_s, x.high), 40)
-    curve_s = curve_s[(curve_s >= curve.start_s) & (curve_s >= seen.plan.onsets.s_s)]
+    start_s, end_s = seen.plan.coda_s[0], min(curve.end_s, x.high)
+    curve_s = np.linspace(start_s, end_s, 30 if start_s < end_s else 0)
     own = None if result.ac100 is None else math.log10(result.ac100)
     others = (
         None if result.used else _lg_ac100_expected(result, event, seen.plan, seen.envelopes[0])

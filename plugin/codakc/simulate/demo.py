@@ -16,6 +16,7 @@ from codakc.simulate.model import (
 from codakc.simulate.networks import FIRST_TIME_S, kamchatka_stations
 
 MW = 5.0
+NOISE_M_S_PER_ROOT_HZ = 4e-8
 TROUBLES: dict[str, dict[str, Any]] = {
     "SPN": {"saturation_counts": 2**17},
     "PET": {"fault": "gap"},
@@ -30,7 +31,11 @@ def demo_simulation() -> Simulation:
     return Simulation(
         quakes=(Quake("simulated-avacha-bay", origin, MW, brune_corner_hz(MW)),),
         stations=tuple(
-            replace(station, **TROUBLES.get(station.site.station, {}))
+            replace(
+                station,
+                noise_m_s_per_root_hz=NOISE_M_S_PER_ROOT_HZ,
+                **TROUBLES.get(station.site.station, {}),
+            )
             for station in kamchatka_stations()
         ),
         medium=Medium(scattering="forward"),

@@ -19,7 +19,8 @@ CONCENTRATIONS = {
     "isotropic": 0.0,
     "forward": math.log(2) / (1 - math.cos(math.radians(HALF_WIDTH_DEG))),
 }
-PARTICLES = 150_000
+# Batches that fit the processor's cache.
+BATCHES, PARTICLES_PER_BATCH = 12, 10_000
 
 _TIMES = np.geomspace(0.01, 24.0, 57)
 # Shells hold fixed shares of the particles, so that they are thin wherever the energy is.
@@ -70,23 +71,27 @@ def transport(scattering: str) -> Transport:
     # Few particles would be scattered by an early time, so each such time gets a run of its own.
     early = rate * _TIMES < 1
     clouds = [
-        _shell_widths(next(walk(concentration, np.array([rate * time]), random)) / (rate * time))
+        _shell_logits(next(walk(concentration, np.array([rate * time]), random)) / (rate * time))
         for time in _TIMES[early]
     ]
     late = rate * _TIMES[~early]
     for time, radii in zip(late, walk(concentration, late, random), strict=True):
-        clouds.append(_shell_widths(radii / time))
-    widths = np.exp(_smoothed(np.log(clouds)))
-    return Transport(rate, np.array([_ln_densities(row / row.sum()) for row in widths]))
+        clouds.append(_shell_logits(radii / time))
+    return Transport(rate, np.array([_ln_densities(row) for row in _smoothed(np.array(clouds))]))
 
 
 def walk(concentration: float, times: Floats, random: np.random.Generator) -> Iterator[Floats]:
-    """Radii of the scattered particles at each time, in plain mean free paths and times.
+    """Radii of the scattered particles at each time, in plain mean free paths and times."""
+    batches = [_walk_batch(concentration, times, random) for _ in range(BATCHES)]
+    return map(np.concatenate, zip(*batches, strict=True))
 
-    By symmetry a particle is its squared radius and the product of position and direction.
-    """
-    next_time = -np.log1p(random.random(PARTICLES) * math.expm1(-times[-1]))
-    last_time, square, product = np.zeros((3, PARTICLES))
+
+def _walk_batch(
+    concentration: float, times: Floats, random: np.random.Generator
+) -> Iterator[Floats]:
+    """By symmetry a particle is its squared radius and the product of position and direction."""
+    next_time = -np.log1p(random.random(PARTICLES_PER_BATCH) * math.expm1(-times[-1]))
+    last_time, square, product = np.zeros((3, PARTICLES_PER_BATCH))
     for time in times:
         due = np.flatnonzero(next_time < time)
         while len(due):
@@ -114,10 +119,10 @@ def _turn(
     return np.asarray(product * cosine + sideways * np.cos(azimuth))
 
 
-def _shell_widths(radii: Floats) -> Floats:
+def _shell_logits(radii: Floats) -> Floats:
     """Radii are fractions of the front's."""
     edges = np.sort(radii)[(_SHARES * len(radii)).astype(int)]
-    return np.diff(np.r_[0.0, edges, 1.0])
+    return np.asarray(np.log(edges / (1 - edges)))
 
 
 def _smoothed(rows: Floats, reach: int = 4) -> Floats:
@@ -129,9 +134,9 @@ def _smoothed(rows: Floats, reach: int = 4) -> Floats:
     return smooth
 
 
-def _ln_densities(widths: Floats) -> Floats:
+def _ln_densities(logits: Floats) -> Floats:
     """One row of the table: a unit of energy within a front of unit radius."""
-    edges = np.r_[0.0, np.cumsum(widths)]
+    edges = np.r_[0.0, 1 / (1 + np.exp(-logits)), 1.0]
     densities = np.diff(np.r_[0.0, _SHARES, 1.0]) / (4 / 3 * math.pi * np.diff(edges**3))
     middles = np.cbrt((edges[:-1] ** 3 + edges[1:] ** 3) / 2)
     return np.asarray(np.interp(_LOGITS, np.log(middles / (1 - middles)), np.log(densities)))

@@ -5,12 +5,14 @@ No reference curve enters: the expected power is integrated where the scale defi
 
 import math
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.files import load_calibration
+from codakc.kernel.filters import Seismograph
 from codakc.kernel.records import Span
 from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Simulation, Station
 from codakc.simulate.seismograms import planted
@@ -19,6 +21,7 @@ from codakc.times import iso_time
 FORMAT = 1
 POWER_BAND_HZ = (0.8, 1.8)
 REFERENCE_DISTANCE_KM = 100.0
+PEAK_READINGS, PEAK_RATE_HZ = 240, 50
 
 
 def true_envelope_m_s(
@@ -60,6 +63,35 @@ def true_class(simulation: Simulation, quake: Quake) -> float:
     return load_calibration("kamchatka").scale("power").formula.continued(lg_s120)
 
 
+def true_peak_class(simulation: Simulation, quake: Quake) -> float:
+    """The peak scale's formula for the mean reading at 100 s at the reference site, without δdepth.
+
+    The readings come from a long, steady noise with the spectrum that the coda has at that time.
+    """
+    frequencies_hz = np.fft.rfftfreq(PEAK_READINGS * 10 * PEAK_RATE_HZ, 1 / PEAK_RATE_HZ)
+    coarse_hz = np.geomspace(0.05, 0.87 * min(simulation.rate_hz, PEAK_RATE_HZ) / 2, 60)
+    distance_km = math.hypot(REFERENCE_DISTANCE_KM, quake.origin.depth_km or 0.0)
+    path = simulation.path_power(distance_km, coarse_hz, np.array([100.0]))[:, 0]
+    drawn = simulation.source_spectrum(quake, coarse_hz) * Seismograph().response(coarse_hz)
+    shape = np.interp(frequencies_hz, coarse_hz, np.abs(drawn) * np.sqrt(path), 0.0, 0.0)
+    motion_m = np.fft.irfft(np.fft.rfft(_steady_noise()) * shape)
+    starts = np.flatnonzero(np.diff(motion_m > 0)) + 1
+    swings_m = np.maximum.reduceat(np.abs(motion_m), starts)
+    peaks = np.abs(motion_m).reshape(PEAK_READINGS, -1).argmax(axis=1)
+    peaks += np.arange(PEAK_READINGS) * 10 * PEAK_RATE_HZ
+    swing = np.searchsorted(starts, peaks[1:-1], "right") - 1
+    double_um = 1e6 * (swings_m[swing] + np.maximum(swings_m[swing - 1], swings_m[swing + 1]))
+    formula = load_calibration("kamchatka").scale("peak").formula
+    return formula.continued(float(np.mean(np.log10(np.maximum(double_um, 1e-300)))))
+
+
+@cache
+def _steady_noise() -> Floats:
+    """A one-sided power density of 1 per Hz."""
+    samples = np.random.default_rng(1989).standard_normal(PEAK_READINGS * 10 * PEAK_RATE_HZ)
+    return samples * math.sqrt(PEAK_RATE_HZ / 2)
+
+
 def true_delta_st(station: Station) -> float:
     """The correction in class units that undoes the site in the middle of the power band."""
     centre_hz = np.array([math.sqrt(math.prod(POWER_BAND_HZ))])
@@ -89,6 +121,7 @@ def truth_document(simulation: Simulation) -> dict[str, Any]:
                 "mw": quake.mw,
                 "corner_hz": quake.corner_hz,
                 "kc": true_class(simulation, quake),
+                "kc_peak": true_peak_class(simulation, quake),
                 "ac100": true_ac100_m_s(simulation, quake),
                 "stations": [
                     {"station": station.code, **asdict(planted(simulation, quake, station))}

@@ -1,0 +1,71 @@
+"""Measure simulated earthquakes, and compare their errors with the stated uncertainties."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from codakc import Settings, load_calibration
+from codakc.kernel.network import measure_event
+from codakc.simulate.medium import Medium
+from codakc.simulate.model import COMPONENT_SCATTER, STATION_SCATTER, Simulation
+from codakc.simulate.networks import random_quakes, random_stations
+from codakc.simulate.seismograms import records_of
+from codakc.simulate.truth import true_class, true_delta_st, true_peak_class
+
+
+@dataclass(frozen=True)
+class World:
+    """Deviations are in class units. Without ``unknown_sites`` each station's δst is known."""
+
+    stations: int = 5
+    mw: tuple[float, float] = (4.0, 6.0)
+    station_scatter: float = STATION_SCATTER
+    component_scatter: float = COMPONENT_SCATTER
+    unknown_sites: float | None = None
+    spoiled: float = 0.0
+    scattering: str = "isotropic"
+
+
+def trials(world, count, all_settings=(Settings(),), seed=0):  # noqa: B008
+    """For each of the settings, rows of the error of Kc and its stated uncertainty.
+
+    Each earthquake has a new network, so that unknown sites are independent errors too.
+    """
+    calibration = load_calibration("kamchatka")
+    three = any(settings.method == "peak3c" for settings in all_settings)
+    rows = {settings: [] for settings in all_settings}
+    for number, quake in enumerate(random_quakes(count, mw=world.mw, radius_km=40, seed=seed)):
+        simulation = Simulation(
+            quakes=(quake,),
+            stations=random_stations(world.stations, distances_km=(50, 200), seed=number),
+            medium=Medium(scattering=world.scattering),
+            components="ZNE" if three else "Z",
+            rate_hz=20.0,
+            span_s=(-40.0, 280.0),
+            lg_station_scatter=world.station_scatter / 1.6,
+            lg_component_scatter=world.component_scatter / 1.6,
+            spoiled_share=world.spoiled,
+            seed=seed,
+        )
+        known = {station.code: true_delta_st(station) for station in simulation.stations}
+        if world.unknown_sites is not None:
+            draws = np.random.default_rng([seed, number]).standard_normal(world.stations)
+            stations = tuple(
+                replace(station, lg_site=draw * world.unknown_sites / 1.6)
+                for station, draw in zip(simulation.stations, draws, strict=True)
+            )
+            simulation, known = replace(simulation, stations=stations), {}
+        records = records_of(simulation, quake)
+        for settings, found in rows.items():
+            truth = true_class if settings.method == "power" else true_peak_class
+            result = measure_event(
+                quake.id, quake.origin, records, calibration, settings, delta_st=known
+            )
+            if result.kc is not None:
+                found.append((result.kc - truth(simulation, quake), result.uncertainty))
+    return {settings: np.array(found) for settings, found in rows.items()}
+
+
+def share_held(rows, sigmas=1.0):
+    """How often the interval holds the truth."""
+    return float(np.mean(np.abs(rows[:, 0]) <= sigmas * rows[:, 1]))
