@@ -7,6 +7,7 @@ from scipy import stats
 from codakc.monitor import paper
 from codakc.monitor.choices import Choices
 from codakc.monitor.selection import select
+from codakc.monitor.straightening import straightened
 from codakc.monitor.values import Collector
 from tests.support.series import DAY_S, make_series
 
@@ -77,3 +78,18 @@ def test_defaults_give_way_on_a_short_series_and_settings_do_not():
     assert by_default.group_size < 12
     assert "below class 10.5" in " ".join(by_default.notes)
     assert select(series.values(), Choices(min_class=10.5)).events_used < 30
+
+
+@pytest.mark.parametrize("coefficients", [(0.1417, 3.664, 34.19), (0.8, 19.6)])
+def test_only_the_published_parabola_is_straightened(coefficients):
+    collector, gains = Collector(), np.array([0.5, 1, 2])
+    for number, lg_s120 in enumerate(np.linspace(-10.8, -8.7, 5)):
+        event = collector.event(str(number), number)
+        for gain, level in zip(gains, lg_s120 + 2 * np.log10(gains), strict=True):
+            collector.value(
+                event, f"X.G{10 * gain:02.0f}", np.polyval(coefficients, level), lg_s120=level
+            )
+    straight = straightened(collector.values())
+    assert (straight is None) == (len(coefficients) == 2)
+    classes = (straight or collector.values()).rows.kc.reshape(3, 5)
+    assert np.diff(classes, axis=0) == pytest.approx(1.6 * np.log10(2))

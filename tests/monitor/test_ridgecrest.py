@@ -18,7 +18,7 @@ def monitor(events, folder):
 
 
 def test_the_doubled_station_and_the_date_are_found(data, tmp_path):
-    events = measure(*doubled_archive(data / "ridgecrest-2019", tmp_path, "CI.WBS", seconds(DATE)))
+    events = measure(*doubled_archive(data / "ridgecrest-2019", tmp_path, "CI.WBS.", seconds(DATE)))
     document = monitor(events, tmp_path)
     ((station, start_s, _, shift),) = found_in(document)
     doubled_s = [

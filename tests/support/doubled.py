@@ -3,14 +3,14 @@
 import obspy
 
 
-def doubled_archive(source, folder, station, since_s):
-    """Write the waveforms with that station's counts doubled; returns the flags of ``measure``."""
+def doubled_archive(source, folder, prefix, since_s):
+    """Double the counts of the streams with that prefix; returns the flags of ``measure``."""
     waveforms = folder / "waveforms"
     waveforms.mkdir()
     for path in (source / "waveforms").iterdir():
         traces = obspy.read(path)
         for trace in traces:
-            if trace.id.startswith(f"{station}.") and trace.stats.endtime.timestamp >= since_s:
+            if trace.id.startswith(prefix) and trace.stats.endtime.timestamp >= since_s:
                 trace.data = trace.data * 2
         traces.write(waveforms / path.name, "MSEED")
     return (

@@ -180,6 +180,6 @@ def _time_s(flag: str, text: str) -> float:
 def _refuse_overwriting(arguments: argparse.Namespace, files: list[Path]) -> None:
     taken = {path.resolve() for path in (*files, arguments.inventory, arguments.marks) if path}
     for path in filter(None, (arguments.output, arguments.report)):
-        if path.resolve() in taken:
+        if path.resolve() in taken and not path.is_char_device():
             raise InputError(f"{path} would be overwritten: it is also an input or output")
         taken.add(path.resolve())

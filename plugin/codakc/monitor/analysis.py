@@ -7,7 +7,7 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
 from codakc.errors import InputError
-from codakc.monitor import paper
+from codakc.monitor import paper, straightening
 from codakc.monitor.choices import Choices
 from codakc.monitor.detection import CLASS_RESOLUTION, detect, level_numbers
 from codakc.monitor.evidence import Case, EpochDates, Evidence, gather, verdict
@@ -95,6 +95,10 @@ def analyse(values: Values, choices: Choices, epochs: EpochDates | None = None) 
     selection = select(values, choices)
     if selection.events_used == 0:
         raise InputError(f"no event is left to compare stations by: {selection.losses}")
+    if straight := straightening.straightened(selection.values):
+        selection = replace(
+            selection, values=straight, notes=[*selection.notes, straightening.NOTE]
+        )
     values, detection = selection.values, detect(selection)
     witnesses = witnesses_of(values, level_numbers(values, detection.intervals))
     used_events = np.unique(values.rows.event)
@@ -121,7 +125,10 @@ def analyse(values: Values, choices: Choices, epochs: EpochDates | None = None) 
             anomalies=[],
         )
         streams = [values.streams[each] for each in rows.stream] if intervals else []
-        anomalies = [_describe(station, intervals, each, streams, epochs) for each in intervals]
+        anomalies = [
+            _describe(station, intervals, each, streams, epochs, detection.background_rms)
+            for each in intervals
+        ]
         stations.append(replace(station, anomalies=anomalies))
     return Findings(selection, detection.background_rms, detection.min_shift, stations)
 
@@ -139,6 +146,7 @@ def _describe(
     interval: Interval,
     streams: list[str],
     epochs: EpochDates | None,
+    background_rms: float,
 ) -> Anomaly:
     time_s, count = station.time_s, len(station.time_s)
     start, stop = interval.start, interval.stop
@@ -152,7 +160,9 @@ def _describe(
         station=station.code,
         shift=interval.shift,
         length_s=time_s[stop - 1] - time_s[start],
-        shape=shape_of(time_s, station.delta, scatter, interval, slice(first, last)),
+        shape=shape_of(
+            time_s, station.delta, scatter, background_rms, interval, slice(first, last)
+        ),
         inside=inside,
         normal=station.normal,
         witnesses=station.witnesses,

@@ -20,6 +20,7 @@ from codakc.report import page
 WIDTH_PX = 1150
 CAUSE_COLOURS = {"instrument": page.RED, "medium": page.GREEN, "undecided": page.ORANGE}
 MOST_POINTS = 20_000
+ROW_CLASSES = 1.5
 
 
 @dataclass(frozen=True)
@@ -30,20 +31,20 @@ class Figures:
     marks: Sequence[Mark]
 
     def overview(self, stations: Sequence[Station]) -> Markup:
-        """Group medians with their errors, a row for each station, one class unit apart."""
-        with page.plotting(WIDTH_PX, 60 + 46 * len(stations)) as figure:
+        """Group medians with their errors, a row for each station."""
+        with page.plotting(WIDTH_PX, 60 + 56 * len(stations)) as figure:
             axes = figure.subplots()
             for row, station in enumerate(stations):
                 groups = station.groups(station.delta)
-                heights = np.clip(groups.median, -0.9, 0.9) - row
-                _medians(axes, groups.time_s, heights, groups.error, page.BLUE, 2)
+                heights = np.clip(groups.median / ROW_CLASSES, -0.5, 0.5) - row
+                _medians(axes, groups.time_s, heights, groups.error / ROW_CLASSES, page.BLUE, 2.5)
                 for each in station.anomalies:
                     span, colour = _days([each.start_s, each.end_s]), CAUSE_COLOURS[each.cause]
-                    axes.fill_between(span, -row - 0.5, -row + 0.5, color=colour, alpha=0.2)
+                    axes.fill_between(span, -row - 0.5, -row + 0.5, color=colour, alpha=0.2, lw=0)
                 own_s = [mark.time_s for mark in self.marks if mark.concerns(station.code)]
                 axes.plot(_days(own_s), [0.3 - row] * len(own_s), "*", color=page.INK, ms=7)
             axes.set_yticks(-np.arange(len(stations)), [station.code for station in stations])
-            axes.set_ylim(0.1 - len(stations), 0.9)
+            axes.set_ylim(0.4 - len(stations), 0.6)
             self._time_axis(axes)
             return page.inline(figure, "Group medians of ΔKc at each station against time")
 
@@ -90,7 +91,16 @@ class Figures:
         axes.plot(days, delta, ".", color=page.GREY, alpha=0.5, ms=size, mew=0)
         for beyond, limit, marker in ((delta > high, high, "^"), (delta < low, low, "v")):
             limits = np.full(beyond.sum(), limit)
-            axes.plot(days[beyond], limits, marker, color=page.GREY, ms=3, mew=0, clip_on=False)
+            axes.plot(
+                days[beyond],
+                limits,
+                marker,
+                color=page.GREY,
+                ms=3,
+                mew=0,
+                clip_on=False,
+                in_layout=False,
+            )
         axes.axhline(0, color=page.INK, lw=0.6)
         _medians(axes, groups.time_s, groups.median, groups.error, page.BLUE, 3.5)
         for each in station.anomalies:

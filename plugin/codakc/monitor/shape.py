@@ -19,6 +19,8 @@ CLIP_SIGMAS = 2.5
 # How far from an edge the values count, in widths of the narrowest slow edge.
 REACH = 2.0
 FEWEST_VALUES = 6
+# A step on a wandering background looks slow: by about the error of this many values' mean.
+WANDERING_VALUES = 20
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,12 @@ class Shape:
 
 
 def shape_of(
-    time_s: Floats, delta: Floats, scatter: float, interval: Interval, room: slice
+    time_s: Floats,
+    delta: Floats,
+    scatter: float,
+    background_rms: float,
+    interval: Interval,
+    room: slice,
 ) -> Shape:
     """``delta`` is 0 at the normal level. ``room`` reaches to the neighbouring anomalies."""
     start, stop = interval.start, interval.stop
@@ -74,6 +81,8 @@ def shape_of(
         earliest, latest = min(likely[0], cut) - 1, max(likely[-1], cut)
         inward_s = direction * (time_s[first:last] - (time_s[cut - 1] + time_s[cut]) / 2)
         slowness = _slowness(inward_s[::direction], tamed[first:last][::direction], length_s)
+        if slowness > 0:
+            slowness /= 1 + WANDERING_VALUES * (background_rms / scatter) ** 2
         return Edge(float(time_s[earliest]), float(time_s[latest]), slowness)
 
     return Shape(

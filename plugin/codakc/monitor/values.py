@@ -14,6 +14,8 @@ from codakc.arrays import Floats, Integers
 COMPONENTS = ("Z", "N", "E")
 _COMPONENT_OF = {"Z": 0, "3": 0, "N": 1, "1": 1, "E": 2, "2": 2}
 NAN = math.nan
+# The numbers that a collected row holds before its components.
+_SCALARS = 8
 # Wide enough for any gain error; beyond lie placeholders such as -999.
 LOWEST_CLASS, HIGHEST_CLASS = -9.0, 40.0
 
@@ -40,6 +42,7 @@ class Rows:
     stream: Integers
     kc: Floats
     delta_st: Floats
+    lg_s120: Floats
     distance_km: Floats
     alpha_per_s: Floats
     lg_coda_over_direct: Floats
@@ -116,6 +119,7 @@ class Collector:
         kc: float,
         *,
         delta_st: float = NAN,
+        lg_s120: float = NAN,
         distance_km: float = NAN,
         alpha_per_s: float = NAN,
         ac100: float = NAN,
@@ -133,7 +137,7 @@ class Collector:
         number = self._stream_numbers.setdefault(stream, len(self._stream_numbers))
         ratio = _lg(ac100) - _lg(direct_amplitude)
         self._numbers.extend(
-            (event, number, kc, delta_st, distance_km, alpha_per_s, ratio, *components)
+            (event, number, kc, delta_st, lg_s120, distance_km, alpha_per_s, ratio, *components)
         )
 
     def values(self) -> Values:
@@ -143,7 +147,7 @@ class Collector:
         streams = list(self._stream_numbers)
         stations = sorted({station_of(stream) for stream in streams})
         number_of = {station: number for number, station in enumerate(stations)}
-        table = np.frombuffer(self._numbers).reshape(-1, 7 + len(COMPONENTS))
+        table = np.frombuffer(self._numbers).reshape(-1, _SCALARS + len(COMPONENTS))
         event = np.argsort(by_time)[table[:, 0].astype(int)]
         stream = table[:, 1].astype(int)
         station = np.array([number_of[station_of(each)] for each in streams], dtype=int)[stream]
@@ -153,13 +157,11 @@ class Collector:
         order = np.lexsort((-np.arange(len(table)), stream, -usage, event, station))
         first = np.diff(station[order] * len(events) + event[order], prepend=-1) != 0
         kept = order[first]
-        kc, delta_st, distance_km, alpha, ratio = (table[kept, column] for column in range(2, 7))
+        measured = [table[kept, column] for column in range(2, _SCALARS)]
+        measured.append(table[kept, _SCALARS:])
         return Values(
             Events(*events[by_time].T),
-            Rows(
-                *(event[kept], station[kept], stream[kept]),
-                *(kc, delta_st, distance_km, alpha, ratio, table[kept, 7:]),
-            ),
+            Rows(event[kept], station[kept], stream[kept], *measured),
             stations,
             streams,
             self.left_out + Counter(repeated=len(table) - len(kept)),

@@ -12,7 +12,7 @@ from codakc.readers.dates import parse_moment
 from codakc.readers.tables import Spelling, Table
 
 FORMAT_VERSION = 1
-RECORD_FIELDS = ("delta_st", "distance_km", "alpha_per_s", "ac100", "direct_amplitude")
+RECORD_FIELDS = ("delta_st", "lg_s120", "distance_km", "alpha_per_s", "ac100", "direct_amplitude")
 COLUMNS = {
     "event": ("event id", "id", "evid", "событие"),
     "stream": ("station", "sta", "станция"),

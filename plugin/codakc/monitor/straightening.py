@@ -1,0 +1,36 @@
+"""Take the bend out of the power scale.
+
+On its parabola a doubled gain is worth 0.24 to 0.84 class units, by the size of the event, and so
+is a loud site. On a straight scale it is always 0.48, and the residuals scatter less.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from codakc.calibration.files import load_calibration
+from codakc.kernel.energy_class import CLASS_PER_LG_POWER
+from codakc.monitor.values import Values
+
+NOTE = "Classes were moved from the power scale's parabola to a line of 1.6 per lg amplitude."
+ROUNDING = 0.002
+
+
+def straightened(values: Values) -> Values | None:
+    """None unless every value has its lg S120, and the classes follow the published parabola."""
+    rows = values.rows
+    level = rows.lg_s120 + np.nan_to_num(rows.delta_st) / CLASS_PER_LG_POWER
+    if not np.isfinite(level).all():
+        return None
+    formula = load_calibration("kamchatka").scale("power").formula
+    corrections = rows.kc - np.array([formula.continued(each) for each in level.tolist()])
+
+    # On this scale what remains is the depth correction, which an event's stations share.
+    low, high = formula.valid_levels
+    bent = np.flatnonzero((low < level) & (level < high))
+    bent = bent[np.argsort(rows.event[bent], kind="stable")]
+    differences = np.diff(corrections[bent])[np.diff(rows.event[bent]) == 0]
+    if len(differences) == 0 or np.mean(np.abs(differences) < ROUNDING) < 0.25:
+        return None
+    line = formula.continued(low) + CLASS_PER_LG_POWER * (level - low)
+    return replace(values, rows=replace(rows, kc=line + corrections))
