@@ -13,14 +13,26 @@ STEP_DEG = 0.005
 
 
 def land_within(west: float, east: float, south: float, north: float) -> Iterator[Floats]:
-    """Outlines as rows of longitude and latitude, pressed into a box that may cross 180°."""
+    """Outlines as rows of longitude and latitude, cut to a box that may cross 180°."""
     rings, lowest, highest = _rings()
     for turn in (-720.0, -360.0, 0.0, 360.0, 720.0):
         low, high = np.array([west - turn, south]), np.array([east - turn, north])
         for index in np.flatnonzero(((lowest < high) & (highest > low)).all(axis=1)):
-            outline = _corners(rings[index].clip(low, high))
+            outline = _corners(_with_crossings(rings[index], low, high).clip(low, high))
             if len(outline) > 2:
                 yield outline + np.array([turn, 0.0])
+
+
+def _with_crossings(outline: Floats, low: Floats, high: Floats) -> Floats:
+    """Add a point wherever a side meets an edge, so that clipping the points bends no side."""
+    for axis, edge in (*enumerate(low), *enumerate(high)):
+        past, following = outline[:, axis] - edge, np.roll(outline, -1, axis=0)
+        at = np.flatnonzero(past * np.roll(past, -1) < 0)
+        sides = following[at] - outline[at]
+        crossings = outline[at] - sides * (past[at] / sides[:, axis])[:, None]
+        crossings[:, axis] = edge
+        outline = np.insert(outline, at + 1, crossings, axis=0)
+    return outline
 
 
 def _corners(outline: Floats) -> Floats:

@@ -12,8 +12,9 @@ from markupsafe import Markup
 
 from codakc.archive.archive import Archive
 from codakc.archive.measuring import Measurer
+from codakc.kernel.geometry import epicentral_km
 from codakc.kernel.records import Record
-from codakc.kernel.results import EventResult
+from codakc.kernel.results import EventResult, StationResult
 from codakc.readers.events import Event
 from codakc.report.map_plot import map_plot
 from codakc.report.record_plot import record_plot, time_axis
@@ -45,18 +46,14 @@ class Section:
 def measure_and_draw(measurer: Measurer, archive: Archive, event: Event) -> Section:
     records = measurer.records(archive, event)
     result = measurer.measure(event, records)
-    nearest_first = sorted(
-        result.stations, key=lambda each: math.inf if each.distance_km is None else each.distance_km
-    )
-    shown = replace(result, stations=tuple(nearest_first))
-    notes = Counter(note for station in result.used_stations for note in station.notes)
+    shown = _nearest_first(result)
     values = {
         "anchor": ANCHOR,
         "event": shown,
         "reason": event_reason(result),
         "simulated": result.id.startswith(SIMULATED_ID),
         "catalogue_magnitude": next(iter(event.magnitudes.items()), None),
-        "notes": [(NOTES.get(note, note.replace("_", " ")), n) for note, n in notes.items()],
+        "notes": _notes(result),
         "map": shown.origin and map_plot(shown.origin, shown.stations),
         "residuals": residual_plot(shown),
     }
@@ -74,6 +71,25 @@ def environment() -> jinja2.Environment:
     shared = templates("codakc.report")
     shared.filters.update(scientific=scientific)
     return shared
+
+
+def _nearest_first(event: EventResult) -> EventResult:
+    def distance_km(result: StationResult) -> float:
+        return (
+            epicentral_km(event.origin, result.site) if event.origin and result.site else math.inf
+        )
+
+    return replace(event, stations=tuple(sorted(event.stations, key=distance_km)))
+
+
+def _notes(event: EventResult) -> dict[str, str]:
+    """A sentence for each note on the stations that count."""
+    used, sentences = len(event.used_stations), {}
+    for note, count in Counter(note for each in event.used_stations for note in each.notes).items():
+        meaning = NOTES.get(note, note.replace("_", " "))
+        where = f" (at {count} of {used} stations)" if count < used else ""
+        sentences[note] = f"{meaning[0].upper()}{meaning[1:]}{where}."
+    return sentences
 
 
 def _record_plots(

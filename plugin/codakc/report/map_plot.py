@@ -15,7 +15,7 @@ from codakc.report.svg import Axis, Labels, path, round_above
 
 WIDTH_PX, HEIGHT_PX = 570, 300
 LEFT_PX, RIGHT_PX, TOP_PX, BOTTOM_PX = 46, 566, 6, 278
-LEAST_HEIGHT_KM = 40.0
+LEAST_HEIGHT_KM = 80.0
 ROOM = 1.25
 
 

@@ -51,9 +51,10 @@ def look_at(record: Record, origin: Origin, measurer: Measurer) -> Seen | None:
                 tuple(envelope(part.motion) for part in parts),
                 tuple(flaw for part in parts for flaw in part.flaws),
             )
+    span_s = plan.data_s if plan else COUNTS_SPAN_S
     for channel in sorted(record.channels, key=lambda channel: not channel.vertical):
         with suppress(RejectionError):
-            counts, flaws = join_segments(channel, origin.time_s, COUNTS_SPAN_S)
+            counts, flaws = join_segments(channel, origin.time_s, span_s)
             centred = Trace(
                 counts.start_s, counts.rate_hz, counts.values - np.median(counts.values)
             )

@@ -54,11 +54,13 @@ class RunTally:
         enough = len(event.used_stations) >= LEAST_STATIONS
         for result in event.stations:
             stream = self.streams[result.stream]
-            if result.reason is not None:
+            if result.reason is None:
+                stream.used += 1
+            else:
                 stream.reasons[result.reason] += 1
-                continue
-            stream.used += 1
-            if enough and result.kc is not None and event.kc is not None:
+            # Without its outliers, a station with a wrong gain would look better than it is.
+            sound = result.reason in (None, Reason.OUTLIER)
+            if sound and enough and result.kc is not None and event.kc is not None:
                 stream.residuals += 1
                 stream.total += result.kc - event.kc
                 stream.total_square += (result.kc - event.kc) ** 2
