@@ -1,20 +1,24 @@
 """One earthquake: a class for each station, and their mean."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 from codakc.calibration.model import Calibration
-from codakc.kernel.consensus import mark_outliers, network_class
+from codakc.kernel.consensus import SAME_EVENT_S, mark_outliers, network_class, shared_delay_s
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Origin, Record, Span
 from codakc.kernel.results import EventResult, StationResult
 from codakc.kernel.station import measure_record, stream_of
+from codakc.kernel.traces import Flaw
+from codakc.kernel.traveltime import model_times_s
 from codakc.settings import Settings
 
 # Seismometers before accelerometers, and broad bands before short periods.
 INSTRUMENT_ORDER = "HLPN"
 BAND_ORDER = "HBCESDF"
+SHORTEST_CUT_S = 15.0
 
 
 def measure_event(
@@ -29,18 +33,27 @@ def measure_event(
 ) -> EventResult:
     """Measure every record; each station counts once. ``delta_st`` is keyed like ``CI.CLC``."""
     stations: list[StationResult] = []
+    again: dict[int, partial[StationResult]] = {}
     for station, sensors in groupby(sorted(records, key=preference), lambda each: each.station):
         own = settings
         if delta_st and station in delta_st:
             own = replace(settings, delta_st=delta_st[station])
         counted = None
         for record in sensors:
-            if counted is None:
-                stations.append(measure_record(record, origin, calibration, own, window_s))
-                counted = stations[-1].stream if stations[-1].used else None
-            else:
+            if counted is not None:
                 stations.append(_duplicate(record, counted, settings))
+                continue
+            measure = partial(measure_record, record, origin, calibration, own)
+            stations.append(measure(window_s))
+            if stations[-1].used:
+                counted, again[len(stations) - 1] = stations[-1].stream, measure
 
+    depth_km = (origin and origin.depth_km) or 0.0
+    delay_s = shared_delay_s(stations, depth_km)
+    if delay_s is not None:
+        may_cut = settings.window == "full" and window_s is None
+        for number, measure in again.items():
+            stations[number] = _heed(stations[number], delay_s, depth_km, measure, may_cut)
     stations = mark_outliers(stations)
     kc, uncertainty = network_class(stations)
     relation = calibration.scale(settings.scale_name).magnitude
@@ -65,6 +78,30 @@ def preference(record: Record) -> tuple[str, int, int, str]:
         (BAND_ORDER + code[0]).index(code[0]),
         record.sensor,
     )
+
+
+def _heed(
+    result: StationResult,
+    delay_s: float,
+    depth_km: float,
+    measure: Callable[[Span], StationResult],
+    may_cut: bool,
+) -> StationResult:
+    """Keep a station's window clear of an earthquake that the others have seen."""
+    if result.window_s is None or result.distance_km is None:
+        return result
+    p_s, s_s = model_times_s(result.distance_km, depth_km)
+    start_s, end_s = result.window_s
+    cut_already = any(flaw.reason is Reason.OTHER_EVENT for flaw in result.flaws)
+    if end_s <= delay_s + s_s or (cut_already and end_s <= delay_s + p_s + SAME_EVENT_S):
+        return result
+    detail = f"most stations see another earthquake, due here at about {delay_s + p_s:.0f} s"
+    flaws = (*result.flaws, Flaw(delay_s + p_s, end_s, Reason.OTHER_EVENT, detail))
+    if may_cut and delay_s + p_s - start_s >= SHORTEST_CUT_S:
+        shorter = measure((start_s, delay_s + p_s))
+        if shorter.used:
+            return replace(shorter, flaws=flaws)
+    return replace(result, reason=Reason.OTHER_EVENT, detail=detail, flaws=flaws)
 
 
 def _duplicate(record: Record, counted: str, settings: Settings) -> StationResult:

@@ -13,7 +13,7 @@ from codakc.kernel.preparing import Component
 from codakc.kernel.quality.decay import find_collapse, find_wrong_decay
 from codakc.kernel.quality.envelopes import Envelopes, envelopes_of
 from codakc.kernel.quality.noise import find_event_in_noise
-from codakc.kernel.quality.other_events import Onset, find_onsets
+from codakc.kernel.quality.other_events import Onset, find_other_events
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
 from codakc.kernel.traces import Flaw
@@ -111,7 +111,8 @@ class Screening:
 
     def other_events(self, window_s: Span) -> list[Onset]:
         """The arrivals of other earthquakes that raise a window's level, earliest first."""
-        return find_onsets(self._envelopes[0], self.plan.direct_end_s, window_s)
+        plan = self.plan
+        return find_other_events(self._envelopes[0], plan.onsets, plan.direct_end_s, window_s)
 
     def wrong_decay(self, window_s: Span) -> Flaw | None:
         """Why a window's level is not that of this earthquake's coda, on any component."""

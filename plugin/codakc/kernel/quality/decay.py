@@ -47,7 +47,7 @@ def find_wrong_decay(envelopes: Envelopes, p_s: float, window_s: Span, code: str
     first, last = envelopes.index(p_s), envelopes.index(window_s[0])
     earlier = envelopes.powers[0, first:last]
     _, powers = envelopes.clean_between(*window_s)
-    if len(earlier) < 2 or np.isnan(earlier).any() or not powers.size:
+    if len(earlier) < 2 or not envelopes.clean[first:last].all() or not powers.size:
         return None
     length = min(DIRECT_S, len(earlier) // 2)
     direct = np.convolve(earlier, np.ones(length), "valid").max() / length

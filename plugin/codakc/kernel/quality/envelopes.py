@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from codakc.arrays import Floats
+from codakc.arrays import Flags, Floats
 from codakc.kernel.traces import Flaw, Trace
 
 OCTAVE_EDGES_HZ = (2.0, 4.0, 8.0, 16.0)
@@ -18,7 +18,7 @@ TINY_POWER = 1e-200
 
 @dataclass(frozen=True, eq=False)
 class Envelopes:
-    """Column k is the second from ``start_s + k``; NaN marks what is flawed.
+    """Column k is the second from ``start_s + k``; ``clean`` is False where it is flawed.
 
     Row 0 is the measured band. The other rows are octaves of the raw counts, lowest first; their
     unit does not matter, because a row is only ever compared with itself.
@@ -26,6 +26,7 @@ class Envelopes:
 
     start_s: int
     powers: Floats
+    clean: Flags
 
     @property
     def end_s(self) -> int:
@@ -38,9 +39,8 @@ class Envelopes:
     def clean_between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """The middle times and the powers of the unflawed seconds in a span."""
         first, last = self.index(start_s), self.index(min(end_s, self.end_s))
-        powers = self.powers[:, first:last]
-        clean = np.flatnonzero(~np.isnan(powers[0]))
-        return self.start_s + first + 0.5 + clean, powers[:, clean]
+        columns = first + np.flatnonzero(self.clean[first:last])
+        return self.start_s + 0.5 + columns, self.powers[:, columns]
 
 
 def envelopes_of(
@@ -51,13 +51,13 @@ def envelopes_of(
     end_s = max(start_s, math.floor(counts.end_s - FRAME_S / 4 - 2 / counts.rate_hz))
     edges_s = np.arange(start_s, end_s + 1.0)
     powers = np.vstack([motion.mean_squares(edges_s), _octave_powers(counts, edges_s[:-1])])
-    envelopes = Envelopes(start_s, np.maximum(powers, TINY_POWER))
+    envelopes = Envelopes(start_s, np.maximum(powers, TINY_POWER), np.ones(end_s - start_s, bool))
     for flaw in flaws:
         first, last = (
             envelopes.index(flaw.start_s - 1),
             envelopes.index(flaw.end_s + settling_s + 1),
         )
-        envelopes.powers[:, first:last] = np.nan
+        envelopes.clean[first:last] = False
     return envelopes
 
 

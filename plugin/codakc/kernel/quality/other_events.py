@@ -1,16 +1,39 @@
-"""Another earthquake: a step up in an envelope that should only fall."""
+"""Another earthquake: a jump in the high bands, and enough energy behind it to matter.
+
+In a sequence nearly every record shows small aftershocks above 4 Hz, and few of them reach the
+coda near 1 Hz. So each possible onset is also weighed. Its waves should look like this
+earthquake's at the same station, scaled and delayed: the energy that it adds gives the scale,
+and the scaled envelope tells how much of the window's power is the newcomer's.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes
 from codakc.kernel.records import Span
+from codakc.kernel.traveltime import Onsets
 
-BEFORE_S = 20
-LEAST_BEFORE_S = 5
-SUSPECT, CERTAIN = 0.2, 0.4
+# A slow decay of power, t^-1.5 times so much in lg each second, by row of the envelopes.
+DECAY_EXPONENT = 1.5
+DECAYS_LG_PER_S = np.array([[0.005], [0.01], [0.015], [0.015]])
+JUMP_WEIGHTS = np.array([0.1, 0.3, 0.4, 0.2])
+JUMP_AFTER_S, JUMP_BEFORE_S = 4, 8
+LEAST_BEFORE_S = 4
+BASELINE_S = 20
+S_GROUP_S = 14
+JUDGED_S = 30
+# The measured band and the octave above it; the octave ripples less, but favours small events.
+SHARE_WEIGHTS = np.array([0.6, 0.4])
+SHARE_LIMITS = (0.01, 2.0)
+# A jump of this much in lg power is beyond doubt; a smaller one needs a larger share to count.
+SURE_JUMP = 0.4
+DOUBT_PER_JUMP = 2.5
+LEAST_JUMP = 0.1
+SUSPECT_SHARE, CERTAIN_SHARE = 0.15, 0.25
+MARGIN_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -21,22 +44,82 @@ class Onset:
     certain: bool
 
 
-def find_onsets(envelopes: Envelopes, direct_end_s: float, window_s: Span) -> list[Onset]:
-    """The arrivals that raise the window's level, earliest first."""
+def find_other_events(
+    envelopes: Envelopes, onsets: Onsets, direct_end_s: float, window_s: Span
+) -> list[Onset]:
+    """The first suspected and the first certain arrival that raises the window's level."""
     times_s, powers = envelopes.clean_between(direct_end_s, window_s[1])
-    count = len(times_s)
-    if count < LEAST_BEFORE_S + 3:
+    if len(times_s) < LEAST_BEFORE_S + 2 or times_s[-1] < window_s[0]:
         return []
-    levels = np.log10(powers[:2]).mean(axis=0) + 0.75 * np.log10(times_s) + 0.012 * times_s
-    sums = np.append(0, np.cumsum(levels))
-    at = np.arange(LEAST_BEFORE_S, count - 2)
-    first, end = np.maximum(at - BEFORE_S, 0), np.minimum(at + 18, count)
-    steps = (sums[end] - sums[at]) / (end - at) - (sums[at] - sums[first]) / (at - first)
-    steps *= np.sqrt((1 / 18 + 1 / BEFORE_S) / (1 / (end - at) + 1 / (at - first)))
-    onsets = []
-    for limit in (SUSPECT, CERTAIN):
-        if steps.max() >= limit:
-            rise = int(np.argmax(steps >= limit))
-            top = rise + int(np.argmax(steps[rise : rise + 12]))
-            onsets.append(Onset(math.floor(times_s[at[top]]) - 2.0, limit == CERTAIN))
-    return onsets
+    decay = times_s**-DECAY_EXPONENT * 10 ** (-DECAYS_LG_PER_S[: len(powers)] * times_s)
+    at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
+    jumps = _jumps(powers / decay, at)
+    if jumps.max() < LEAST_JUMP:
+        return []
+    lg_shares = _lg_shares(envelopes, onsets, window_s, times_s, powers[:2], decay[:2], at)
+    lg_shares -= DOUBT_PER_JUMP * np.maximum(SURE_JUMP - jumps, 0)
+    lg_shares[jumps < LEAST_JUMP] = -np.inf
+    found = []
+    for share in (SUSPECT_SHARE, CERTAIN_SHARE):
+        passing = lg_shares >= math.log10(share)
+        if passing.any():
+            # The span after a candidate sees the onset a few seconds before it comes.
+            first = int(np.argmax(passing))
+            sharpest = first + int(np.argmax(jumps[first : first + JUMP_AFTER_S]))
+            lapse_s = math.floor(times_s[at[sharpest]]) - MARGIN_S
+            found.append(Onset(lapse_s, certain=share == CERTAIN_SHARE))
+    return sorted(found, key=lambda onset: onset.lapse_s)
+
+
+def _jumps(flattened: Floats, at: Integers) -> Floats:
+    """The rise in lg power at each second, discounted where few seconds show it."""
+    weights = JUMP_WEIGHTS[: len(flattened)]
+    sums = _sums(weights @ np.log10(flattened) / weights.sum())
+    before = np.minimum(at, JUMP_BEFORE_S)
+    after = np.minimum(flattened.shape[1] - at, JUMP_AFTER_S)
+    rises = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
+    return np.asarray(
+        rises * np.sqrt((1 / JUMP_AFTER_S + 1 / JUMP_BEFORE_S) / (1 / after + 1 / before))
+    )
+
+
+def _lg_shares(
+    envelopes: Envelopes,
+    onsets: Onsets,
+    window_s: Span,
+    times_s: Floats,
+    powers: Floats,
+    decay: Floats,
+    at: Integers,
+) -> Floats:
+    """lg of the share of the window's power that an earthquake arriving at each second has."""
+    count = len(times_s)
+    energy, flattened, expected = _sums(powers), _sums(powers / decay), _sums(decay)
+    before = np.minimum(at, BASELINE_S)
+    levels = (flattened[:, at] - flattened[:, at - before]) / before
+    direct = np.minimum(int(onsets.s_s - onsets.p_s) + S_GROUP_S, count - at)
+    end = at + direct
+    added = energy[:, end] - energy[:, at] - levels * (expected[:, end] - expected[:, at])
+
+    # A clipped template is too small, which errs towards rejection.
+    template = _sums(envelopes.powers[:2, envelopes.index(onsets.p_s) :])
+    longest = template.shape[1] - 1
+    scales = np.maximum(added, 0) / template[:, np.minimum(direct, longest)]
+
+    # A long window is judged by the 30 s that the arrival affects most.
+    first = int(np.searchsorted(times_s, window_s[0]))
+    judged_end = np.minimum(np.maximum(at, first) + JUDGED_S, count)
+    judged_start = np.maximum(judged_end - JUDGED_S, first)
+    reached = np.maximum(at, first)
+    delay = np.minimum((times_s[reached] - times_s[at]).astype(int), longest)
+    brought = template[0, np.minimum(delay + judged_end - reached, longest)] - template[0, delay]
+    shares = scales * brought / (energy[0, judged_end] - energy[0, judged_start])
+    weights = SHARE_WEIGHTS[: len(shares)]
+    return np.asarray(weights @ np.log10(np.clip(shares, *SHARE_LIMITS)) / weights.sum())
+
+
+def _sums(values: Floats) -> Floats:
+    """Running sums along the last axis, from zero."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums

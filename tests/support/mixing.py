@@ -1,0 +1,146 @@
+"""One real earthquake added to another, at every station with the same delay and gain."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from codakc import Segment, Settings, load_calibration, measure_event, measure_record
+from codakc.kernel.amplitude import read_amplitude
+from codakc.kernel.energy_class import classify
+from codakc.kernel.planning import locate_coda
+from codakc.kernel.preparing import choose_channels, prepare_component
+from codakc.kernel.reasons import RejectionError
+from codakc.kernel.screening import Screening
+from tests.support.records import lapse_times_s, read_event, vertical
+
+KAMCHATKA = load_calibration()
+DELAYS_S = (20.0, 110.0)
+MATTERS, STILL_RIGHT = 0.2, 0.1
+
+
+class Blind(Screening):
+    """Measures as if no other earthquake could come."""
+
+    def other_events(self, window_s):
+        return []
+
+    def wrong_decay(self, window_s):
+        return None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One record. ``shift`` is what the second earthquake does to its class without the checks."""
+
+    delay_s: float
+    shift: float
+    right_alone: bool
+    right_in_network: bool
+
+
+def plan_of(record, origin, settings):
+    return locate_coda(origin, record.site, record.picks, KAMCHATKA, settings)
+
+
+def unchecked_class(record, origin, settings):
+    plan = plan_of(record, origin, settings)
+    try:
+        channels = choose_channels(record, settings.method)
+        screening = Blind([prepare_component(channel, plan) for channel in channels], plan)
+        return classify(read_amplitude(screening), plan).kc
+    except RejectionError:
+        return None
+
+
+def add_earthquake(record, origin, other, other_origin, delay_s, gain):
+    """``other`` fades in just before its P, so that its noise stays out of the noise window."""
+    quiet_s = plan_of(other, other_origin, Settings()).onsets.quiet_until_s
+    extras = {channel.code: channel.segments[0] for channel in other.channels}
+    channels = []
+    for channel in record.channels:
+        segment, extra = channel.segments[0], extras[channel.code]
+        extra_s = lapse_times_s(extra, other_origin)
+        fade = np.clip((extra_s - quiet_s + 2) / 2, 0, 1) * np.clip((extra_s[-1] - extra_s) / 5, 0, 1)
+        waves = fade * (extra.counts - np.mean(extra.counts[extra_s < quiet_s]))
+        lapse_s = lapse_times_s(segment, origin)
+        # Whole samples, because interpolation would dull the high bands.
+        places = np.arange(len(lapse_s)) + round(
+            (lapse_s[0] - delay_s - extra_s[0]) * extra.sample_rate_hz
+        )
+        counts = segment.counts + gain * waves.take(places, mode="clip")
+        mixed = Segment(segment.start_time_s, segment.sample_rate_hz, counts)
+        channels.append(replace(channel, segments=(mixed,)))
+    return replace(record, channels=tuple(channels))
+
+
+@cache
+def _motion(folder, name, station):
+    origin, records = read_event(folder, name)
+    record = records[station]
+    return prepare_component(vertical(record), plan_of(record, origin, Settings())).motion
+
+
+@cache
+def measurable(folder, name, settings):
+    """The records of an earthquake that have a class as they are, and that class."""
+    origin, records = read_event(folder, name)
+    found = {}
+    for station, record in records.items():
+        record = replace(record, channels=choose_channels(record, settings.method))
+        kc = measure_record(record, origin, KAMCHATKA, settings).kc
+        if kc is not None:
+            found[station] = record, kc, unchecked_class(record, origin, settings)
+    return found
+
+
+def gain_for(folder, first, second, delay_s, shift):
+    """The gain at which the second earthquake moves the median station's power class by so much."""
+    origin, _ = read_event(folder, first)
+    ratios = []
+    for station, (record, *_) in measurable(folder, first, Settings()).items():
+        if station in read_event(folder, second)[1]:
+            window_s = np.array(plan_of(record, origin, Settings()).first_window_s)
+            own = _motion(folder, first, station).mean_squares(window_s)
+            ratios.append(_motion(folder, second, station).mean_squares(window_s - delay_s) / own)
+    return float(np.sqrt((10 ** (shift / 0.8) - 1) / np.median(ratios)))
+
+
+def run_pair(folder, first, second, delay_s, gain, settings):
+    """A trial for each record whose class the second earthquake would move enough to matter."""
+    origin, _ = read_event(folder, first)
+    other_origin, others = read_event(folder, second)
+    before = measurable(folder, first, settings)
+    mixed = {
+        station: add_earthquake(record, origin, others[station], other_origin, delay_s, gain)
+        for station, (record, *_) in before.items()
+        if station in others
+    }
+    event = measure_event(first, origin, mixed.values(), KAMCHATKA, settings)
+    trials = []
+    for together in event.stations:
+        station = together.station.partition(".")[2]
+        _, kc, unchecked_kc = before[station]
+        moved_kc = unchecked_class(mixed[station], origin, settings)
+        if moved_kc is not None and abs(moved_kc - unchecked_kc) >= MATTERS:
+            alone = measure_record(mixed[station], origin, KAMCHATKA, settings)
+            right = [not each.used or abs(each.kc - kc) <= STILL_RIGHT for each in (alone, together)]
+            trials.append(Trial(delay_s, moved_kc - unchecked_kc, *right))
+    return trials
+
+
+def run_pairs(folder, firsts, seconds, count, settings, shifts=None, seed=0):
+    """Random pairs and delays; at true size, or scaled to a shift drawn evenly in its logarithm."""
+    random = np.random.default_rng(seed)
+    trials = []
+    for number in range(count):
+        first = firsts[number % len(firsts)]
+        second = str(random.choice([name for name in seconds if name != first]))
+        delay_s, gain = random.uniform(*DELAYS_S), 1.0
+        if shifts:
+            shift = np.exp(random.uniform(*np.log(shifts)))
+            # Later than this, the median station has nothing but noise to scale.
+            delay_s = random.uniform(DELAYS_S[0], 95.0)
+            gain = gain_for(folder, first, second, delay_s, shift)
+        trials += run_pair(folder, first, second, delay_s, gain, settings)
+    return trials
