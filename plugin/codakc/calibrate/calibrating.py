@@ -13,6 +13,7 @@ from codakc.calibrate.scaling import Scaled, make_scale
 from codakc.calibrate.solving import NETWORK, Solution, fit_decay, solve
 from codakc.calibrate.start import Start, choose_start
 from codakc.calibrate.stations import (
+    Estimate,
     StationFit,
     listed,
     never_measured,
@@ -128,15 +129,16 @@ def _station(solution: Solution, number: int, scaled: Scaled, reference: int | N
         terms.lg_site_errors[number], *(departures.lg_anchor_errors.get(at, 0.0) for at in anchors)
     )
     trust = terms.trust[terms.levels.station == number]
-    return station_fit(
-        solution.readings,
-        number,
-        (float(terms.lg_sites[number]), error),
-        (len(trust), int(np.count_nonzero(trust < WILD))),
-        departures,
-        solution.horizontals,
-        scaled.class_per_lg,
+    found = Estimate(
+        lg_site=float(terms.lg_sites[number]),
+        lg_error=error,
+        records=len(trust),
+        wild=int(np.count_nonzero(trust < WILD)),
+        lg_ratio=solution.horizontals.own_lg_ratios.get(number),
+        departure=departures.shapes.get(number),
+        path=solution.decay.paths.get(number),
     )
+    return station_fit(solution.readings, number, found, scaled.class_per_lg)
 
 
 def _curve_warnings(solution: Solution, zones: Sequence[str], choices: Choices) -> list[str]:

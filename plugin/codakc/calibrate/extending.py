@@ -10,6 +10,7 @@ from codakc.arrays import Floats
 from codakc.calibrate.departures import fit_departures
 from codakc.calibrate.gathering import Gathered
 from codakc.calibrate.levels import Horizontals, fit_horizontals, record_levels
+from codakc.calibrate.paths import less_paths
 from codakc.calibrate.readings import TooLittleDataError
 from codakc.calibrate.reducing import less_curves_of, less_departures
 from codakc.calibrate.robust import (
@@ -19,7 +20,13 @@ from codakc.calibrate.robust import (
     robust_mean,
 )
 from codakc.calibrate.scaling import USUAL_CLASS_PER_LEVEL
-from codakc.calibrate.stations import StationFit, never_measured, station_fit, station_warnings
+from codakc.calibrate.stations import (
+    Estimate,
+    StationFit,
+    never_measured,
+    station_fit,
+    station_warnings,
+)
 from codakc.calibrate.terms import LEAST_EVENTS
 from codakc.calibration.model import Calibration, Scale
 from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
@@ -70,6 +77,9 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
     departures = fit_departures(readings.where(fresh), values[fresh], step)
     old_shapes = {at: term.departure for at, term in known.items() if term.departure}
     values = less_departures(readings, values, {**old_shapes, **departures.shapes})
+    values = less_paths(
+        readings, values, {at: term.path for at, term in known.items() if term.path}
+    )
     lg_envelopes = readings.envelope_means(values)
     own_ratios = fit_horizontals(readings, lg_envelopes).own_lg_ratios
     old_ratios = {at: -scale.delta_comp_at(term) / class_per_lg for at, term in known.items()}
@@ -92,16 +102,15 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
             cause = f"shares {len(own)} events with calibrated stations, and needs {LEAST_EVENTS}"
             return StationFit(code=readings.code(number), number=number, left_out=cause)
         lg_site, error, wild = _mean_error_and_wild(own, scale.errors.station / class_per_lg)
-        error = math.hypot(error, departures.lg_anchor_errors.get(number, 0.0))
-        return station_fit(
-            readings,
-            number,
-            (lg_site, error),
-            (len(own), wild),
-            departures,
-            horizontals,
-            class_per_lg,
+        found = Estimate(
+            lg_site=lg_site,
+            lg_error=math.hypot(error, departures.lg_anchor_errors.get(number, 0.0)),
+            records=len(own),
+            wild=wild,
+            lg_ratio=own_ratios.get(number),
+            departure=departures.shapes.get(number),
         )
+        return station_fit(readings, number, found, class_per_lg)
 
     codes = {f"{term.network}.{code}" for term in old.stations for code in term.codes}
     unheard = never_measured(readings, gathered.rejected)

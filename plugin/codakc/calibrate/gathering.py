@@ -187,9 +187,9 @@ def _number_sites(seen: Iterable[Site]) -> tuple[tuple[Site, ...], dict[Site, in
 
 
 def _same_place(one: Site, other: Site) -> bool:
-    return (one.network, one.station) == (other.network, other.station) and SAME_SITE_KM >= (
+    return (one.network, one.station) == (other.network, other.station) and (
         distance_km(one.latitude_deg, one.longitude_deg, other.latitude_deg, other.longitude_deg)
-    )
+    ) <= SAME_SITE_KM
 
 
 def _source(event: Event, origin: Origin) -> Source:

@@ -8,19 +8,24 @@ import numpy as np
 from codakc.arrays import Flags, Floats, Integers
 from codakc.calibrate.readings import Readings
 from codakc.calibrate.robust import clipped_sigma, group_means, robust_mean
+from codakc.calibration.paths import fading
 
 LEAST_COMPONENT_RECORDS = 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Levels:
-    """For each record: lg Ac100 as its vertical would have it, and the readings behind that."""
+    """For each record: lg Ac100 as its vertical would have it, and the readings behind that.
+
+    ``fadings`` is how much of a path term at 100 s the level holds.
+    """
 
     event: Integers
     station: Integers
     lg_ac100: Floats
     readings: Floats
     components: Integers
+    fadings: Floats
 
     def where(self, kept: Flags) -> "Levels":
         return replace(self, **{name: values[kept] for name, values in vars(self).items()})
@@ -57,12 +62,14 @@ def fit_horizontals(readings: Readings, lg_envelopes: Floats) -> Horizontals:
 def record_levels(readings: Readings, lg_envelopes: Floats) -> Levels:
     """``lg_envelopes`` has each envelope's level, with horizontals brought to the vertical."""
     components = np.bincount(readings.record)
+    fadings = readings.envelope_means(fading(readings.times_s))
     return Levels(
         event=_of_records(readings, readings.event),
         station=_of_records(readings, readings.station),
         lg_ac100=np.bincount(readings.record, lg_envelopes) / components,
         readings=np.bincount(readings.record, readings.sizes) / components,
         components=components,
+        fadings=np.bincount(readings.record, fadings) / components,
     )
 
 

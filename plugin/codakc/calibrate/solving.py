@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from codakc.calibrate.levels import (
     reading_sigma,
     record_levels,
 )
+from codakc.calibrate.paths import fit_paths, less_paths
 from codakc.calibrate.readings import Readings, TooLittleDataError
 from codakc.calibrate.reducing import less_curves, less_departures
 from codakc.calibrate.shapes import Shape, fit_shape
 from codakc.calibrate.start import Start
 from codakc.calibrate.terms import Terms, fit_terms
 from codakc.calibration.curves import Curve
+from codakc.calibration.paths import PathTerm
 from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 
 NETWORK = "network"
@@ -33,11 +35,12 @@ PUBLISHED_LG_RATIO = 0.3 / CLASS_PER_LG_AMPLITUDE
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Decay:
-    """The curves and departures. ``zones`` names the zone of each event."""
+    """The curves, departures and path terms. ``zones`` names the zone of each event."""
 
     shapes: Mapping[str, Shape]
     zones: Sequence[str]
     departures: Departures
+    paths: Mapping[int, PathTerm] = field(default_factory=dict)
 
     @property
     def curves(self) -> list[Curve]:
@@ -47,7 +50,8 @@ class Decay:
     def reduce(self, readings: Readings) -> tuple[Readings, Floats]:
         """The readings that lie on their curve, and each one's lg Ac100."""
         readings, values = less_curves(readings, self.curves)
-        return readings, less_departures(readings, values, self.departures.shapes)
+        values = less_departures(readings, values, self.departures.shapes)
+        return readings, less_paths(readings, values, self.paths)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,6 +92,16 @@ def solve(
     readings = readings.where(start.admits(readings))
     decay = fit_decay(readings, zones, start)
     readings, values = decay.reduce(readings)
+    solution = _solve_levels(readings, values, start, decay, reference)
+    if paths := fit_paths(readings.sources, solution.terms):
+        values = less_paths(readings, values, paths)
+        solution = _solve_levels(readings, values, start, replace(decay, paths=paths), reference)
+    return solution
+
+
+def _solve_levels(
+    readings: Readings, values: Floats, start: Start, decay: Decay, reference: int | None
+) -> Solution:
     lg_envelopes = readings.envelope_means(values)
     horizontals = fit_horizontals(readings, lg_envelopes)
     lg_envelopes -= horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)

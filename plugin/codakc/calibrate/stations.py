@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from codakc.calibrate.departures import Departures
-from codakc.calibrate.levels import Horizontals
 from codakc.calibrate.readings import Readings
+from codakc.calibration.curves import Departure
 from codakc.calibration.model import StationTerm
+from codakc.calibration.paths import PathTerm
 from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 from codakc.settings import OPTIONS
 
@@ -29,44 +29,47 @@ class StationFit:
     left_out: str | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """What a fit found for one station, in lg amplitude."""
+
+    lg_site: float
+    lg_error: float
+    records: int
+    wild: int
+    lg_ratio: float | None
+    departure: Departure | None
+    path: PathTerm | None = None
+
+
 def station_fit(
-    readings: Readings,
-    number: int,
-    lg_site: tuple[float, float],
-    counts: tuple[int, int],
-    departures: Departures,
-    horizontals: Horizontals,
-    class_per_lg: float,
+    readings: Readings, number: int, found: Estimate, class_per_lg: float
 ) -> StationFit:
-    """``lg_site`` is the amplification and its error; ``counts`` are all and wild records."""
+    """A term, unless it is beyond belief."""
     site = readings.sites[number]
-    delta_st, error = -CLASS_PER_LG_AMPLITUDE * lg_site[0], CLASS_PER_LG_AMPLITUDE * lg_site[1]
-    term, left_out = None, None
-    if abs(delta_st) > OPTIONS["delta_st"].limits[1]:
-        left_out = f"δst would be {delta_st:+.1f}, more than any site explains; check its response"
-    elif error > MOST_ERROR:
-        left_out = "its records disagree too much to give a term"
-    else:
-        lg_ratio = horizontals.own_lg_ratios.get(number)
-        term = StationTerm(
-            codes=(site.station,),
-            network=site.network,
-            latitude_deg=site.latitude_deg,
-            longitude_deg=site.longitude_deg,
-            scale=readings.scale_name,
-            delta_st=delta_st,
-            delta_st_error=error,
-            delta_comp=None if lg_ratio is None else -class_per_lg * lg_ratio,
-            departure=departures.shapes.get(number),
-        )
-    return StationFit(
-        code=readings.code(number),
-        number=number,
-        records=counts[0],
-        wild=counts[1],
-        term=term,
-        left_out=left_out,
+    fit = StationFit(
+        code=readings.code(number), number=number, records=found.records, wild=found.wild
     )
+    delta_st = -CLASS_PER_LG_AMPLITUDE * found.lg_site
+    error = CLASS_PER_LG_AMPLITUDE * found.lg_error
+    if abs(delta_st) > OPTIONS["delta_st"].limits[1]:
+        cause = f"δst would be {delta_st:+.1f}, more than any site explains; check its response"
+        return replace(fit, left_out=cause)
+    if error > MOST_ERROR:
+        return replace(fit, left_out="its records disagree too much to give a term")
+    term = StationTerm(
+        codes=(site.station,),
+        network=site.network,
+        latitude_deg=site.latitude_deg,
+        longitude_deg=site.longitude_deg,
+        scale=readings.scale_name,
+        delta_st=delta_st,
+        delta_st_error=error,
+        delta_comp=None if found.lg_ratio is None else -class_per_lg * found.lg_ratio,
+        departure=found.departure,
+        path=found.path,
+    )
+    return replace(fit, term=term)
 
 
 def never_measured(

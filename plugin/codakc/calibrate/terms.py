@@ -30,8 +30,8 @@ STEPS = (*[huber_weights] * 4, *[biweights] * 5)
 class Terms:
     """In lg amplitude. Stations and events without a value have NaN.
 
-    ``residuals`` and ``trust`` follow ``levels``, the records that took part. ``left_out`` says
-    why a station has no term.
+    ``residuals``, ``trust`` and ``weights`` (trust over variance) follow ``levels``, the records
+    that took part. ``left_out`` says why a station has no term.
     """
 
     lg_sites: Floats
@@ -42,6 +42,7 @@ class Terms:
     levels: Levels
     residuals: Floats
     trust: Floats
+    weights: Floats
     left_out: Mapping[int, str]
 
 
@@ -103,6 +104,7 @@ def fit_terms(
         levels=levels,
         residuals=residuals,
         trust=trust,
+        weights=weights,
         left_out=left_out,
     )
 

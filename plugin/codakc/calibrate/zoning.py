@@ -18,11 +18,17 @@ def zone_of(origin: Origin, zones: Sequence[Zone], otherwise: str) -> str:
     return next((zone.name for zone in inside), otherwise)
 
 
+def middle_longitude_deg(origins: Sequence[Origin]) -> float:
+    """The mean on the circle, which the 180th meridian does not upset."""
+    directions = np.exp(1j * np.radians([origin.longitude_deg for origin in origins]))
+    return float(np.angle(directions.mean(), deg=True))
+
+
 def outline_around(origins: Sequence[Origin]) -> Outline:
     """The convex outline of the epicentres, with a margin."""
     north_deg = np.array([origin.latitude_deg for origin in origins])[:, None]
     east_deg = np.array([origin.longitude_deg for origin in origins])[:, None]
-    middle_deg = np.angle(np.exp(1j * np.radians(east_deg)).mean(), deg=True)
+    middle_deg = middle_longitude_deg(origins)
     east_deg = middle_deg + (east_deg - middle_deg + 180) % 360 - 180
     ring_deg = MARGIN_KM / KM_PER_DEGREE * np.exp(2j * np.pi * np.arange(8) / 8)
     stretch = 1 / np.maximum(np.cos(np.radians(north_deg)), 0.05)

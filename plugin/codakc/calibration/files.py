@@ -18,6 +18,7 @@ from codakc.calibration.model import (
     Scale,
     StationTerm,
 )
+from codakc.calibration.paths import PathTerm
 from codakc.calibration.zones import Zone, make_outline, read_zones
 from codakc.errors import InputError
 from codakc.settings import Settings
@@ -110,6 +111,7 @@ def _scale(name: str, entry: Field) -> Scale:
             coda_start=coda_start,
             errors=errors,
             band_hz=band_hz,
+            shortest_full_window_s=entry["shortest_full_window_s"].number(0.0, least=0),
             delta_comp=entry["delta_comp"].number(0.0),
             depth_steps=tuple(sorted(steps, key=lambda step: step.from_km)),
             small_event_slopes=tuple(sorted(slopes)),
@@ -147,6 +149,21 @@ def _table(entry: Field, column: str) -> tuple[Floats, Floats]:
 def _departure(entry: Field) -> Departure:
     with entry:
         return Departure(*_table(entry, "lg_offsets"))
+
+
+def _path(entry: Field) -> PathTerm:
+    with entry:
+        for name in ("lg_per_km", "least_km", "most_km"):
+            if len(entry[name].numbers()) != 3:
+                raise entry[name].error("must be three numbers: north, east and down")
+        return PathTerm(
+            latitude_deg=entry["latitude_deg"].number(),
+            longitude_deg=entry["longitude_deg"].number(),
+            depth_km=entry["depth_km"].number(),
+            lg_per_km=entry["lg_per_km"].numbers(),
+            least_km=entry["least_km"].numbers(),
+            most_km=entry["most_km"].numbers(),
+        )
 
 
 def _formula(entry: Field) -> Formula:
@@ -208,6 +225,7 @@ def _station(entry: Field) -> StationTerm:
             delta_st_error=entry["delta_st_error"].number() if entry["delta_st_error"] else None,
             delta_comp=entry["delta_comp"].number() if entry["delta_comp"] else None,
             departure=_departure(entry["departure"]) if entry["departure"] else None,
+            path=_path(entry["path"]) if entry["path"] else None,
             own_zones={zone: own.text() for zone, own in entry["own_zones"].members().items()},
             excluded=entry["excluded"].text() if entry["excluded"] else None,
         )

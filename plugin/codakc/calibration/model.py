@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from codakc.calibration.curves import Curve, Departure, with_departure
+from codakc.calibration.paths import PathTerm
 from codakc.calibration.zones import Zone
 from codakc.errors import InputError
 from codakc.kernel.geometry import distance_km
@@ -114,15 +115,20 @@ class Scale:
     coda_start: CodaStart
     errors: Errors
     band_hz: tuple[float, float] | None = None
+    shortest_full_window_s: float = 0.0
     delta_comp: float = 0.0
     depth_steps: tuple[DepthStep, ...] = ()
     small_event_slopes: tuple[tuple[float, float], ...] = ()
     magnitude: MagnitudeRelation | None = None
 
-    def curve(self, zone: str, term: "StationTerm | None" = None) -> Curve:
-        """The zone's curve, as the coda decays at the term's station."""
+    def curve(
+        self, zone: str, term: "StationTerm | None" = None, origin: Origin | None = None
+    ) -> Curve:
+        """The zone's curve, as the origin's coda decays at the term's station."""
         curve = self.curves.get(zone, self.curves[self.default_curve])
-        return with_departure(curve, term.departure) if term and term.departure else curve
+        if term and term.departure:
+            curve = with_departure(curve, term.departure)
+        return term.path.added_to(curve, origin) if term and term.path and origin else curve
 
     def delta_comp_at(self, term: "StationTerm | None") -> float:
         return self.delta_comp if term is None or term.delta_comp is None else term.delta_comp
@@ -139,7 +145,8 @@ class StationTerm:
     """What a calibration knows of one station. None for network or scale means any.
 
     ``own_zones`` swaps a zone's curve for the station's own. ``excluded`` is why the station is
-    not used, except on such a curve. ``departure`` is how its coda's shape differs from the curve.
+    not used, except on such a curve. ``departure`` is how its coda's shape differs from the curve,
+    and ``path`` how that depends on the source.
     """
 
     codes: tuple[str, ...]
@@ -151,6 +158,7 @@ class StationTerm:
     delta_st_error: float | None = None
     delta_comp: float | None = None
     departure: Departure | None = None
+    path: PathTerm | None = None
     own_zones: Mapping[str, str] = field(default_factory=dict)
     excluded: str | None = None
 

@@ -38,6 +38,7 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "band_hz": scale.band_hz,
         "formula": vars(scale.formula),
         "coda_start": vars(scale.coda_start),
+        "shortest_full_window_s": scale.shortest_full_window_s,
         "errors": vars(scale.errors),
         "delta_comp": scale.delta_comp,
         "depth_steps": [vars(step) for step in scale.depth_steps],
@@ -61,6 +62,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
 def _station(term: StationTerm) -> dict[str, Any]:
     return vars(term) | {
         "departure": term.departure and vars(term.departure),
+        "path": term.path and vars(term.path),
         "own_zones": dict(term.own_zones) or None,
     }
 
