@@ -20,3 +20,16 @@ def scattered_density(distance, times):
     weights = k * np.sin(k * distance) * np.exp(-((k / 30) ** 8))
     in_space = weights @ (flight**3 / (1 - flight)) * k_step / (2 * np.pi**2 * distance)
     return once + (np.exp(np.outer(times, s)) @ in_space).real * omega_step / np.pi
+
+
+def pulse_contrast(cloud, distance, width=0.05):
+    """The unscattered pulse, ``width`` long, over the greatest density that follows it."""
+    later = cloud.scattered(distance, distance + np.linspace(width, 20.0, 2000))
+    return cloud.direct(distance) / width / later.max()
+
+
+def group_width(cloud, distance):
+    """For how long the scattered energy stays above half its peak."""
+    delays = np.geomspace(1e-3, 20.0, 3000)
+    density = cloud.scattered(distance, distance + delays)
+    return float(np.ptp(delays[density >= density.max() / 2]))

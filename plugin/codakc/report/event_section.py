@@ -3,6 +3,8 @@
 import logging
 import math
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -101,18 +103,23 @@ def _record_plots(
     by_stream = {
         record.stream(channel): record for record in records for channel in record.channels
     }
-    views = {}
+    views, plots = {}, {}
     for number, result in enumerate(event.stations):
-        try:
+        with _drawing(result):
             record = by_stream.get(result.stream)
             if record and (seen := look_at(record, event.origin, measurer)):
                 views[number] = seen
-        except Exception as error:  # As in the kernel, one record must not cost the others.
-            log.warning("%r could not be drawn: %r", result.stream, error)
-    if not views:
-        return {}
-    x = time_axis(list(views.values()))
-    return {
-        number: record_plot(seen, event.stations[number], event, x)
-        for number, seen in views.items()
-    }
+    x = time_axis(views.values())
+    for number, seen in views.items():
+        with _drawing(event.stations[number]):
+            plots[number] = record_plot(seen, event.stations[number], event, x)
+    return plots
+
+
+@contextmanager
+def _drawing(result: StationResult) -> Iterator[None]:
+    """A fault of ours in one plot must not cost the run its results."""
+    try:
+        yield
+    except Exception as error:
+        log.warning("%r could not be drawn: %r", result.stream, error)

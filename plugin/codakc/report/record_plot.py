@@ -1,7 +1,7 @@
 """One record: its trace above, and its envelope with the reference curve below."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 from codakc.kernel.planning import Plan
+from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Span
 from codakc.kernel.results import EventResult, StationResult
 from codakc.kernel.traces import Trace
@@ -22,12 +23,11 @@ ENVELOPE_TOP_PX, ENVELOPE_BOTTOM_PX = 72, 186
 MOST_DECADES = 8
 
 
-def time_axis(views: Sequence[Seen]) -> Axis:
+def time_axis(views: Collection[Seen]) -> Axis:
     """One axis for all of an event's records, so that they can be compared."""
-    start_s = min(view.trace.start_s for view in views)
-    return Axis(
-        start_s, max(start_s + 60.0, *(view.trace.end_s for view in views)), LEFT_PX, RIGHT_PX
-    )
+    start_s = min((view.trace.start_s for view in views), default=0.0)
+    end_s = max([start_s + 60.0, *(view.trace.end_s for view in views)])
+    return Axis(start_s, end_s, LEFT_PX, RIGHT_PX)
 
 
 def record_plot(seen: Seen, result: StationResult, event: EventResult, x: Axis) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def record_plot(seen: Seen, result: StationResult, event: EventResult, x: Axis) 
         "onsets": [(x.at(at_s), name) for name, at_s in onsets.items() if x.low < at_s < x.high],
         "noise_px": noise_s and _band(noise_s, x),
         "window_px": result.window_s and _band(result.window_s, x),
-        "flaws": [(_band((flaw.start_s, flaw.end_s), x), flaw) for flaw in flaws],
+        "flaws": {_band((flaw.start_s, flaw.end_s), x): flaw for flaw in flaws},
         "unit": unit,
         **_trace(seen.trace, plan.coda_s[0] if plan and seen.envelopes else math.inf, x),
         **_envelopes(seen, result, event, x),
@@ -70,7 +70,7 @@ def _trace(trace: Trace, coda_start_s: float, x: Axis) -> dict[str, Any]:
     ] / (peak or 1.0)
     coda = columns_s >= coda_start_s
     room = 1 / max(float(np.abs(extremes[coda]).max(initial=0.0)), 1e-9)
-    factor = round_above(room / 2.5) if coda.any() and 2.5 < room < 1e9 else 1.0
+    factor = round_above(room / 2.5) if coda.any() and 5 < room < 1e9 else 1.0
     magnified = None
     if factor > 1:
         magnified = columns_px[coda][0], factor, _zigzag(columns_px[coda], factor * extremes[coda])
@@ -104,7 +104,7 @@ def _envelopes(seen: Seen, result: StationResult, event: EventResult, x: Axis) -
         if level is not None and len(curve_s)
     }
     high = max(levels.max() for levels in (lg_levels, *curves.values())) + 0.25
-    low = min([np.quantile(lg_levels, 0.03) - 0.35, *(line[0] - 0.5 for line in curves.values())])
+    low = min([_lg_floor(seen) - 0.35, *(line[0] - 0.5 for line in curves.values())])
     y = Axis(np.clip(low, high - MOST_DECADES, high - 2), high, ENVELOPE_BOTTOM_PX, ENVELOPE_TOP_PX)
     return {
         "y": y,
@@ -115,6 +115,16 @@ def _envelopes(seen: Seen, result: StationResult, event: EventResult, x: Axis) -
             for kind, line in curves.items()
         },
     }
+
+
+def _lg_floor(seen: Seen) -> float:
+    """The lowest level worth an axis: the depths of gaps and dead stretches are not."""
+    times_s, lg_levels = np.hstack(seen.envelopes)
+    live = np.ones(len(times_s), dtype=bool)
+    for flaw in seen.flaws:
+        if flaw.reason in (Reason.GAP, Reason.DEAD):
+            live &= (times_s < flaw.start_s) | (times_s > flaw.end_s)
+    return float(np.quantile(lg_levels[live] if live.any() else lg_levels, 0.03))
 
 
 def _lg_ac100_expected(

@@ -12,6 +12,7 @@ import obspy
 from obspy.core import event, inventory
 
 from codakc.errors import InputError
+from codakc.kernel.records import Response
 from codakc.simulate.medium import STEP_S
 from codakc.simulate.model import Quake, Simulation, Station
 from codakc.simulate.seismograms import event_of, records_of
@@ -92,21 +93,9 @@ def _inventory(simulation: Simulation) -> Any:
 
 
 def _station(simulation: Simulation, station: Station) -> Any:
-    site, sensor = station.site, station.response
+    site = station.site
     opened = obspy.UTCDateTime(min(quake.origin.time_s for quake in simulation.quakes) - 86_400)
-    at_gain = 2j * math.pi * sensor.gain_frequency_hz
-    shape = math.prod(at_gain - zero for zero in sensor.zeros) / math.prod(
-        at_gain - pole for pole in sensor.poles
-    )
-    response = inventory.Response.from_paz(
-        list(sensor.zeros),
-        list(sensor.poles),
-        sensor.gain,
-        stage_gain_frequency=sensor.gain_frequency_hz,
-        output_units="COUNTS",
-        normalization_frequency=sensor.gain_frequency_hz,
-        normalization_factor=1 / abs(shape),
-    )
+    response = _response(station.response)
     position = (site.latitude_deg, site.longitude_deg, 0.0)
     channels = [
         inventory.Channel(
@@ -122,6 +111,27 @@ def _station(simulation: Simulation, station: Station) -> Any:
         for component in simulation.components
     ]
     return inventory.Station(site.station, *position, channels, start_date=opened)
+
+
+def _response(sensor: Response) -> Any:
+    """By hand, because ObsPy's ``from_paz`` spends two seconds on importing scipy.signal."""
+    at_gain = 2j * math.pi * sensor.gain_frequency_hz
+    shape = math.prod(at_gain - zero for zero in sensor.zeros) / math.prod(
+        at_gain - pole for pole in sensor.poles
+    )
+    gain = (sensor.gain, sensor.gain_frequency_hz, sensor.unit, "COUNTS")
+    stage = inventory.PolesZerosResponseStage(
+        1,
+        *gain,
+        "LAPLACE (RADIANS/SECOND)",
+        sensor.gain_frequency_hz,
+        list(sensor.zeros),
+        list(sensor.poles),
+        normalization_factor=1 / abs(shape),
+    )
+    return inventory.Response(
+        instrument_sensitivity=inventory.InstrumentSensitivity(*gain), response_stages=[stage]
+    )
 
 
 def _catalogue(simulation: Simulation) -> Any:
