@@ -58,6 +58,7 @@ def assemble(
                 "reference": choices.reference or "median",
                 "ties": choices.ties,
                 "s_lag_factor": choices.s_lag_factor,
+                "shortest_window_s": choices.shortest_window_s,
                 "min_snr": settings.min_snr,
                 "gain_only": settings.gain_only,
             },

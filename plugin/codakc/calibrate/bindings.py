@@ -43,8 +43,9 @@ def bindings_text(calibration: Calibration, path: str) -> str:
     """Lines for the end of global.cfg, where ``path`` is the calibration file."""
     lines = [
         f"# codakc bindings, format {FORMAT_VERSION}",
-        "# Import them with codakc bind, or append them to etc/global.cfg. Key files are not touched.",
-        "# The station terms are in the calibration file. A deltaSt in a binding replaces that term.",
+        "# Import them with codakc bind, or append them to etc/global.cfg.",
+        "# They lie over each station's global binding, whose other keys stay in force.",
+        "# The station terms are in the calibration file; a deltaSt in a binding replaces one.",
         "",
         "# The whole network. A station that the file does not know gets no Kc.",
         *(f"{key} = {value}" for key, value in network_keys(calibration, path).items()),

@@ -10,8 +10,8 @@ from codakc.calibrate.crosschecks import CrossCheck, cross_check
 from codakc.calibrate.gathering import Gathered
 from codakc.calibrate.readings import Readings, TooLittleDataError, evenly
 from codakc.calibrate.scaling import Scaled, make_scale
-from codakc.calibrate.solving import NETWORK, Solution, fit_decay, solve
-from codakc.calibrate.start import Start, choose_start
+from codakc.calibrate.solving import NETWORK, Solution, solve
+from codakc.calibrate.start import Start, choose_start, shortest_window_s
 from codakc.calibrate.stations import (
     Estimate,
     StationFit,
@@ -39,6 +39,7 @@ class Choices:
     ties: tuple[str, ...] = ()
     zones: tuple[Zone, ...] | None = None
     s_lag_factor: float | None = None
+    shortest_window_s: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,7 +76,11 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
         raise TooLittleDataError(f"{error}{rejected}") from None
 
     warnings = _curve_warnings(solution, zones, choices)
-    scaled = make_scale(solution, _base_scale(readings), choices.ties, warnings.append)
+    shortest_s = choices.shortest_window_s
+    if shortest_s is None:
+        shortest_s = shortest_window_s(solution.terms)
+    base = replace(_base_scale(readings), shortest_full_window_s=shortest_s)
+    scaled = make_scale(solution, base, choices.ties, warnings.append)
     stations = [
         *(_station(solution, number, scaled, reference) for number in range(len(readings.sites))),
         *never_measured(readings, gathered.rejected),
@@ -88,7 +93,7 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
         scaled=scaled,
         stations=stations,
         checks={zone: cross_check(shape) for zone, shape in solution.decay.shapes.items()},
-        scatter=validate(solution),
+        scatter=validate(solution, shortest_s),
         warnings=[*warnings, *station_warnings(stations)],
     )
 
@@ -98,7 +103,8 @@ def _start(readings: Readings, zones: Sequence[str], choices: Choices) -> Start:
     sample = readings.of_envelopes(
         np.isin(readings.event, events[evenly(len(events), MOST_EVENTS)])
     )
-    return choose_start(*fit_decay(sample, zones, Start()).reduce(sample), choices.s_lag_factor)
+    trial = solve(sample, zones, Start())
+    return choose_start(trial.readings, trial.misfits(), choices.s_lag_factor)
 
 
 def _station_number(readings: Readings, code: str | None) -> int | None:

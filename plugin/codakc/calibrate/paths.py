@@ -17,7 +17,7 @@ from codakc.calibration.paths import PathTerm, fading, offsets_km
 LEAST_EVENTS = 8
 # What one standard deviation of the source's position is expected to do to lg amplitude at 100 s.
 DAMPINGS = (0.003, 0.006, 0.012, 0.025, 0.05)
-LEAST_VARIANCE_GAIN = 0.04
+LEAST_VARIANCE_GAIN = 0.01
 # Sources that differ by less than their location errors say nothing of a gradient.
 LEAST_SPREAD_KM = 2.0
 

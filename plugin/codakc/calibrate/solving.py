@@ -71,6 +71,13 @@ class Solution:
         ratios = self.horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
         return record_levels(readings, readings.envelope_means(values) - ratios)
 
+    def misfits(self) -> Floats:
+        """Each reading less all that the solution explains; NaN at a station without a term."""
+        readings, values = self.decay.reduce(self.readings)
+        levels = self.horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
+        levels += self.terms.lg_events[readings.event] + self.terms.lg_sites[readings.station]
+        return values - levels[readings.envelope]
+
 
 def fit_decay(readings: Readings, zones: Sequence[str], start: Start) -> Decay:
     """The network's curve, one for each zone with enough data, and the stations' departures."""

@@ -1,4 +1,4 @@
-"""How early the envelopes have a common shape."""
+"""How early the envelopes have a common shape, and how much of one is enough."""
 
 from dataclasses import dataclass
 
@@ -6,22 +6,36 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats
 from codakc.calibrate.readings import Readings
-from codakc.calibrate.robust import robust_sigma
+from codakc.calibrate.robust import clipped_sigma
+from codakc.calibrate.terms import Terms
+from codakc.kernel.blocks import BLOCK_S
 
-# From Lemzikov & Gusev's rule, ts + (ts - tp), to about three times the S travel time.
-S_LAG_FACTORS = (1.0, 1.5, 2.0, 3.0, 4.5)
-EARLIEST_TIMES_S = (10.0, 15.0, 20.0, 30.0, 40.0, 60.0, 80.0)
-# A first reading belongs to the coda if it predicts the next ones nearly as well as later ones do.
-MOST_EXCESS = 1.35
-FOLLOWING_READINGS = 3
+# First readings have the common shape if they scatter by at most this much more than later ones.
+MOST_EXCESS = 1.25
+# The factor of 1989 is taken only where it costs nothing; that of 1995 is 1.5.
+MOST_EXCESS_BY_FACTOR = {
+    1.0: 1.0,
+    1.5: MOST_EXCESS,
+    2.0: MOST_EXCESS,
+    3.0: MOST_EXCESS,
+    4.5: np.inf,
+}
+EARLIEST_TIMES_S = (10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
+# Readings are cut before the start is known, so one may begin a little ahead of it.
+SLACK_S = 2.0
 LEAST_READINGS = 12
+# A record worsens a plain mean if its variance is more than twice that of the others.
+HARMFUL_VARIANCE_RATIO = 2.0
+# Windows of three or two readings may be refused, and the least length that then remains.
+SHORT_WINDOWS_S = {3: 35.0, 2: 25.0}
+MOST_REFUSED_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class Start:
     """The coda starts after ts + ``s_lag_factor`` (ts - tp), and after ``earliest_s``."""
 
-    s_lag_factor: float = S_LAG_FACTORS[0]
+    s_lag_factor: float = min(MOST_EXCESS_BY_FACTOR)
     earliest_s: float = EARLIEST_TIMES_S[0]
 
     def times_s(self, readings: Readings) -> Floats:
@@ -30,36 +44,47 @@ class Start:
         return np.maximum(lagged_s, self.earliest_s)
 
     def admits(self, readings: Readings) -> Flags:
-        return readings.starts_s >= self.times_s(readings)[readings.envelope] - 0.01
+        return readings.starts_s >= self.times_s(readings)[readings.envelope] - SLACK_S
 
 
-def choose_start(readings: Readings, values: Floats, s_lag_factor: float | None = None) -> Start:
-    """The earliest start that the data do not speak against. ``values`` are reduced readings."""
-    misfits = _misfits(readings, values)
+def choose_start(readings: Readings, misfits: Floats, s_lag_factor: float | None = None) -> Start:
+    """The earliest start that the data do not speak against.
+
+    ``misfits`` is each reading less its curve, event and station; NaN where these are unknown.
+    """
     known = np.isfinite(misfits)
-    settled = known & (readings.places >= 2)
-    if np.count_nonzero(settled) < LEAST_READINGS:
+    settled = misfits[known & (readings.places >= 2)]
+    if len(settled) < LEAST_READINGS:
         return Start() if s_lag_factor is None else Start(s_lag_factor)
-    usual = robust_sigma(misfits[settled])
+    usual = clipped_sigma(settled)
 
-    def is_common(start: Start, before_s: float = np.inf) -> bool:
+    def is_common(start: Start, most_excess: float, before_s: float = np.inf) -> bool:
         admitted = start.admits(readings)
         first = admitted & ((readings.places == 0) | ~np.roll(admitted, 1))
         tested = misfits[first & known & (readings.starts_s < before_s)]
         if len(tested) < LEAST_READINGS:
             return True
-        # The allowance is one standard error of a robust sigma.
-        return robust_sigma(tested) <= usual * (MOST_EXCESS + 1.17 / np.sqrt(len(tested)))
+        # The allowance is one standard error of a standard deviation.
+        return clipped_sigma(tested) <= usual * (most_excess + (2 * len(tested)) ** -0.5)
 
-    if s_lag_factor is None:
-        passed = (factor for factor in S_LAG_FACTORS if is_common(Start(factor)))
-        s_lag_factor = next(passed, S_LAG_FACTORS[-1])
-    starts = [Start(s_lag_factor, earliest_s) for earliest_s in EARLIEST_TIMES_S]
-    return next((each for each in starts if is_common(each, each.earliest_s + 10.0)), starts[-1])
+    factors = MOST_EXCESS_BY_FACTOR if s_lag_factor is None else {s_lag_factor: MOST_EXCESS}
+    for factor, most_excess in factors.items():
+        starts = [Start(factor, earliest_s) for earliest_s in EARLIEST_TIMES_S]
+        common = (
+            each for each in starts if is_common(each, MOST_EXCESS, each.earliest_s + BLOCK_S)
+        )
+        start = next(common, starts[-1])
+        if is_common(start, most_excess):
+            break
+    return start
 
 
-def _misfits(readings: Readings, values: Floats) -> Floats:
-    """Each reading less the mean of those that follow it; NaN near an envelope's end."""
-    following = sum(np.roll(values, -shift) for shift in range(1, FOLLOWING_READINGS + 1))
-    has_room = readings.places + FOLLOWING_READINGS < readings.sizes[readings.envelope]
-    return np.where(has_room, values - following / FOLLOWING_READINGS, np.nan)
+def shortest_window_s(terms: Terms) -> float:
+    """The least length that a full window must have, or 0 if short ones do no harm here."""
+    for readings, length_s in SHORT_WINDOWS_S.items():
+        short = terms.levels.readings <= readings
+        if short.sum() >= LEAST_READINGS and short.mean() <= MOST_REFUSED_SHARE:
+            ratio = clipped_sigma(terms.residuals[short]) / clipped_sigma(terms.residuals[~short])
+            if ratio**2 > HARMFUL_VARIANCE_RATIO:
+                return length_s
+    return 0.0

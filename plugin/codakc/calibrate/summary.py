@@ -14,6 +14,8 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     if fit.gathered.reasons:
         yield f"  rejected  {listed(fit.gathered.reasons)}"
     yield f"  coda      from ts + {scale.coda_start.s_lag_factor:g} (ts - tp)"
+    if scale.shortest_full_window_s:
+        yield f"  window    --window full needs {scale.shortest_full_window_s:g} s of clean coda"
     for zone, shape in solution.decay.shapes.items():
         q = ", coda Q {:.0f} ± {:.0f}".format(*shape.coda_q) if shape.coda_q else ""
         yield f"  curve     {zone}, {shape.curve.start_s:.0f}-{shape.curve.end_s:.0f} s{q}"
@@ -23,9 +25,8 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     before, paper, full = (fit.scatter[key].sigma for key in ("before", "paper", "full"))
     if paper is not None and full is not None:
         was = "" if before is None else f"; {before:.3f} before"
-        yield (
-            f"  scatter   {full:.3f} in lg on held-out events ({paper:.3f} in the paper window{was})"
-        )
+        others = f"{paper:.3f} in the paper window{was}"
+        yield (f"  scatter   {full:.3f} in lg on held-out events ({others})")
     yield from station_lines(fit.stations)
 
 

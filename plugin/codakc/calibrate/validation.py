@@ -44,10 +44,11 @@ def scatter_of(events: Integers, values: Floats) -> Scatter:
     return Scatter((values - means[events])[several] * inflation)
 
 
-def validate(solution: Solution) -> dict[str, Scatter]:
+def validate(solution: Solution, shortest_s: float) -> dict[str, Scatter]:
     """The scatter on the built-in curve, and on curves and terms fitted to the other events.
 
     The keys are ``before``, and ``curve_only``, ``paper`` and ``full`` for the held-out events.
+    ``shortest_s`` is the least length of a full window.
     """
     events = np.unique(solution.terms.levels.event)
     events = events[evenly(len(events), MOST_EVENTS)]
@@ -56,22 +57,25 @@ def validate(solution: Solution) -> dict[str, Scatter]:
     parts: dict[str, list[Floats]] = {"curve_only": [], "paper": [], "full": []}
     for fold in range(min(FOLDS, len(events))):
         held = np.isin(readings.event, events[fold::FOLDS])
-        for name, scatter in _held_out(solution, readings, held):
+        for name, scatter in _held_out(solution, readings, held, shortest_s):
             parts[name].append(scatter.residuals)
     after = {name: Scatter(np.concatenate([[], *pieces])) for name, pieces in parts.items()}
     return {"before": scatter_of(before.event, before.lg_ac100), **after}
 
 
-def _held_out(whole: Solution, readings: Readings, held: Flags) -> Iterator[tuple[str, Scatter]]:
+def _held_out(
+    whole: Solution, readings: Readings, held: Flags, shortest_s: float
+) -> Iterator[tuple[str, Scatter]]:
     try:
         fit = solve(readings.of_envelopes(~held), whole.decay.zones, whole.start)
     except TooLittleDataError:
         return
     tested, values = fit.decay.reduce(readings.of_envelopes(held))
-    early = _in_paper_window(tested)
+    lengths_s = np.bincount(tested.envelope, tested.ends_s - tested.starts_s)
+    long = lengths_s[tested.envelope] >= shortest_s
     for name, levels in (
-        ("paper", fit.levels_of(tested.where(early), values[early])),
-        ("full", fit.levels_of(tested, values)),
+        ("paper", fit.levels_of(*_in_paper_window(tested, values))),
+        ("full", fit.levels_of(tested.where(long), values[long])),
     ):
         yield name, scatter_of(levels.event, levels.lg_ac100 - fit.terms.lg_sites[levels.station])
     plain = _plain_levels(*less_curves(tested, fit.decay.curves))
@@ -83,5 +87,13 @@ def _plain_levels(readings: Readings, values: Floats) -> Levels:
     return record_levels(readings, readings.envelope_means(values) - ratios)
 
 
-def _in_paper_window(readings: Readings) -> Flags:
-    return readings.places < METHODS[readings.scale_name].paper_length_s / BLOCK_S
+def _in_paper_window(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
+    """The published window's readings. Its power is one integral, which the loud start rules."""
+    method = METHODS[readings.scale_name]
+    early = readings.places < method.paper_length_s / BLOCK_S
+    readings, values = readings.where(early), values[early]
+    if method.in_one_piece(method.paper_length_s):
+        seen = readings.envelope_means(100**readings.lg_amplitudes)
+        expected = readings.envelope_means(100 ** (readings.lg_amplitudes - values))
+        values = 0.5 * np.log10(seen / expected)[readings.envelope]
+    return readings, values

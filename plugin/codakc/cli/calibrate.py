@@ -14,7 +14,7 @@ from codakc.calibrate.assembling import assemble
 from codakc.calibrate.bindings import bindings_text
 from codakc.calibrate.calibrating import Choices, ScaleFit, fit_scale
 from codakc.calibrate.extending import extend
-from codakc.calibrate.gathering import Gathered, Gatherer, collect, stand_in
+from codakc.calibrate.gathering import LATEST_S, Gathered, Gatherer, collect, stand_in
 from codakc.calibrate.readings import TooLittleDataError
 from codakc.calibrate.solving import NETWORK
 from codakc.calibrate.stations import station_warnings
@@ -50,6 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="tie to the catalogue's class (K, Ks) or magnitude (Mw, ML); give one of each at most",
     )
     add("--zone-file", type=Path, metavar="FILE", help="zones to fit curves for: GeoJSON or BNA")
+    add(
+        "--shortest-window",
+        type=float,
+        metavar="S",
+        help="the least length that measure --window full will accept; default: from the data",
+    )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
     add_setting_arguments(parser, ("min_snr", "s_lag_factor", "gain_only"))
 
@@ -132,6 +138,8 @@ def _warn(warnings: Mapping[str, Iterable[str]]) -> None:
 
 def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
     """Checked against the archive before anything is measured."""
+    if not 0 <= (arguments.shortest_window or 0) <= LATEST_S:
+        raise InputError(f"--shortest-window must be 0 to {LATEST_S:g} s")
     reference = arguments.reference
     if reference is not None:
         stations = {".".join(stream.split(".")[:2]) for stream in archive.inventory.epochs}
@@ -150,13 +158,14 @@ def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
         ties=tie.chosen_kinds(arguments.tie, archive.events),
         zones=zones,
         s_lag_factor=arguments.s_lag_factor,
+        shortest_window_s=arguments.shortest_window,
     )
 
 
 def _calibration_to_extend(arguments: argparse.Namespace) -> Calibration | None:
     if arguments.extend is None:
         return None
-    for flag in ("name", "reference", "tie", "zone_file", "report"):
+    for flag in ("name", "reference", "tie", "zone_file", "shortest_window", "report"):
         if getattr(arguments, flag):
             raise InputError(f"--{flag.replace('_', '-')} belongs to a new fit, not to --extend")
     return load_calibration(arguments.extend)
