@@ -60,7 +60,9 @@ def main():
         port = stack.enter_context(serving(cut_into_records(move_to_now(quake))))
         keep_epochs_open(quake.inventory)
         host.configure("global", f"recordstream = slink://127.0.0.1:{port}")
-        host.configure("scamp", "amplitudes = MLv", "amptool.runningAcquisitionTimeout = 10")
+        host.configure("scamp", "amplitudes = MLv, mb", "amptool.runningAcquisitionTimeout = 10")
+        # mb starts at 5 degrees, and these stations are within one.
+        host.configure("global", "module.trunk.global.amplitudes.mb.minDist = 0")
         hosts = {"without Kc": host.copy(Path(folder, "plain")), "with Kc": host}
         systems = {
             name: stack.enter_context(running(each, quake.inventory))
@@ -74,7 +76,8 @@ def main():
             system.send(quake.parameters)
         time.sleep(quake.time.timestamp + WATCHED_S - time.time())
         for name, system in systems.items():
-            print_delays(name, system, "MLv", quake.time)
+            for kind in ("MLv", "mb"):
+                print_delays(name, system, kind, quake.time)
         print_delays("with Kc", systems["with Kc"], "Ac100", quake.time)
 
 

@@ -15,6 +15,7 @@ COMMANDS = {
     "demo": "measure a simulated Kamchatka earthquake",
     "measure": "measure Ac100 and Kc in an archive",
     "calibrate": "fit curves and station terms to a network's own archive",
+    "bind": "put a calibration into SeisComP's bindings",
     "monitor": "watch each station's coda level over the years",
     "spectra": "get source spectra and Mw from the coda",
     "simulate": "make an archive of simulated earthquakes",

@@ -19,27 +19,21 @@ from codakc.host.messages import (
     site_of,
 )
 from codakc.host.statuses import rejected
-from codakc.kernel.amplitude import measure_amplitude
+from codakc.kernel.amplitude import read_amplitude
 from codakc.kernel.planning import TAIL_S, Plan, plan_record
 from codakc.kernel.preparing import Component, prepare_component
-from codakc.kernel.reasons import Reason, RejectionError
+from codakc.kernel.reasons import RejectionError
 from codakc.kernel.records import Span
 from codakc.kernel.response import usable_response
 from codakc.kernel.results import UNITS
 from codakc.kernel.scales import METHODS
+from codakc.kernel.screening import Screening
+from codakc.kernel.windows import WHOLE_WINDOW_S
 from codakc.settings import Settings
 
 RETRY_EVERY_S = 5.0
 # scolv reports a click as a range of 1 s.
 LONGEST_CLICK_S = 1.5
-_MAY_PASS = {
-    Reason.GAP,
-    Reason.OVERLAP,
-    Reason.DEAD,
-    Reason.CLIPPED,
-    Reason.SPIKE,
-    Reason.RECORD_TOO_SHORT,
-}
 
 
 def configure(request: Message) -> Message:
@@ -77,20 +71,22 @@ def measure(request: Message) -> Message:
     components = [prepare_component(channel, record_plan) for channel in channels_of(request)]
     recorded_s = min(component.motion.end_s for component in components)
     reply = {"traces": _traces(components, time_s)} if request["want_traces"] else {}
-    wait = {"next_attempt_time_s": time_s + recorded_s + RETRY_EVERY_S}
     chosen_s = None
     if "window" in request:
         chosen_s = _analyst_window(lapse_span(request["window"], time_s), record_plan, recorded_s)
+    screening = Screening(components, record_plan)
+    # Only a fault in the recording moves the window later. Any other verdict is final.
+    _, faults = screening.clean_spans(record_plan.first_window_s)
+    may_improve = bool(faults) and not request["last_chance"]
+    wait = reply | {"next_attempt_time_s": time_s + recorded_s + RETRY_EVERY_S}
     try:
-        amplitude = measure_amplitude(components, record_plan, chosen_s)
+        amplitude = read_amplitude(screening, chosen_s)
     except RejectionError as rejection:
-        if rejection.reason in _MAY_PASS and not request["last_chance"]:
-            return reply | wait
-        return reply | rejected(rejection, request)
+        return wait if may_improve else reply | rejected(rejection, request)
     start_s, end_s = amplitude.window_s
-    cut_short = record_plan.settings.method == "power" and end_s - start_s < PAPER_WINDOW_S - 0.01
-    if cut_short and not request["last_chance"]:
-        return reply | wait
+    whole = end_s - start_s > WHOLE_WINDOW_S - 0.01 and end_s + TAIL_S <= recorded_s
+    if may_improve and not whole:
+        return wait
     return reply | {
         "ac100": amplitude.ac100,
         "unit": UNITS[record_plan.settings.method],

@@ -40,6 +40,7 @@ MAGNITUDE_STATUSES = {
     Reason.TOO_FAR: "distance out of range",
     Reason.WINDOW_NOT_CODA: "distance out of range",
     Reason.BELOW_SCALE: "amplitude out of range",
+    Reason.NOT_CALIBRATED: "configuration incomplete",
 }
 _ABOUT_THE_ORIGIN = {Reason.NO_ORIGIN, Reason.NO_DEPTH, Reason.DEPTH_OUT_OF_RANGE}
 _FOR_THE_OPERATOR = {
@@ -48,6 +49,7 @@ _FOR_THE_OPERATOR = {
     Reason.NO_RESPONSE,
     Reason.UNKNOWN_UNIT,
     Reason.BAD_SAMPLE_RATE,
+    Reason.NOT_CALIBRATED,
 }
 
 
