@@ -33,9 +33,9 @@ def network_keys(calibration: Calibration, path: str) -> dict[str, str]:
 
 def station_keys(calibration: Calibration, path: str) -> dict[str, str]:
     return {
-        f"{SCOPE}{station}.{key}": value
+        f"{SCOPE}{station}.{key}": f'"{path}"'
         for station in calibrated_stations(calibration)
-        for key, value in network_keys(calibration, path).items()
+        for key in CALIBRATION_KEYS
     }
 
 

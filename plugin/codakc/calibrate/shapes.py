@@ -51,8 +51,11 @@ class Shape:
         weights = 1 / (fit.errors**2 + KNOT_BEND**2)
         offsets_s = times_s - np.average(times_s, weights=weights)
         to_slope = weights * offsets_s / (weights @ offsets_s**2)
-        slope = to_slope @ (fit.values + SPREADING * np.log10(times_s))
-        error = math.sqrt(max(to_slope @ fit.covariance @ to_slope, 0.0))
+        flat = fit.values + SPREADING * np.log10(times_s)
+        slope = to_slope @ flat
+        misfits = flat - np.average(flat, weights=weights) - slope * offsets_s
+        # Most of the error is that no coda is quite an exponential.
+        error = math.sqrt(max(to_slope @ fit.covariance @ to_slope, 0) + to_slope**2 @ misfits**2)
         if slope >= -2 * error:
             return None
         q = -math.pi * Q_FREQUENCY_HZ * math.log10(math.e) / slope

@@ -23,7 +23,7 @@ from codakc.calibration.files import load_calibration
 from codakc.calibration.model import Calibration
 from codakc.calibration.writing import calibration_text
 from codakc.calibration.zones import read_zones
-from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
 from codakc.cli.options import add_setting_arguments
 from codakc.errors import InputError
 from codakc.settings import Settings
@@ -181,8 +181,5 @@ def _output_paths(arguments: argparse.Namespace) -> dict[str, Path]:
         if arguments.extend is None:
             paths["report"] = arguments.report or output.with_name(f"{stem}.html")
     paths = {kind: path for kind, path in paths.items() if path}
-    targets = [path.resolve() for path in paths.values()]
-    inputs = {Path(name).resolve() for name in (arguments.events, arguments.inventory)}
-    if len(set(targets) - inputs) < len(targets):
-        raise InputError("the calibration, report and bindings each need a file of their own")
+    refuse_to_overwrite(arguments, *paths.values())
     return paths
