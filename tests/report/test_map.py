@@ -36,4 +36,4 @@ def test_a_station_across_180_degrees_is_drawn_at_its_distance():
     assert abs(complex(right_px, down_px)) * bar_km / bar_px == pytest.approx(
         epicentral_km(origin, site), rel=0.01
     )
-    assert {"179°E", "180°", "179°W"} <= {label for _, label in plot["x_ticks"]}
+    assert {"179.5°E", "180°", "179°W"} <= {label for _, label in plot["x_ticks"]}

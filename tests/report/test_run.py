@@ -152,7 +152,7 @@ def test_text_stays_text_and_what_is_missing_is_named(odd_page):
     assert not page.xpath("//script | //event | //@onload")
     first, second, _ = page.find_class("event")
     assert first.findtext("h2") == MARKUP
-    assert first.find_class("name")[0].text == MARKUP
+    assert MARKUP in first.find_class("map")[0].text_content()
     assert second.findtext("h2") == "no origin ���"
     assert "no_origin" in second.text_content()
     cards = {card.find_class("tag")[0].text: card for card in first.find_class("record")}

@@ -45,7 +45,8 @@ class Transport:
     def scattered(self, distance: float, times: Floats) -> Floats:
         """The energy density of everything else."""
         density = np.zeros(len(times))
-        arrived = times > distance
+        # Beyond the table its front grows with the cloud; ahead of that there is next to nothing.
+        arrived = np.minimum(times, np.sqrt(np.abs(times) * _TIMES[-1])) > distance * (1 + 1e-12)
         late = times[arrived]
         # Beyond the table the cloud only diffuses, keeping its shape as it grows.
         growth = np.sqrt(np.maximum(late / _TIMES[-1], 1.0))

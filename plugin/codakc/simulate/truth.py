@@ -44,7 +44,7 @@ def true_envelope_m_s(
     detuning = (frequencies_hz**2 - low_hz * high_hz) / (frequencies_hz * (high_hz - low_hz))
     spectrum = np.abs(simulation.source_spectrum(quake, frequencies_hz)) ** 2 / (1 + detuning**4)
     if station is None:
-        distance_km = math.hypot(REFERENCE_DISTANCE_KM, quake.origin.depth_km or 0.0)
+        distance_km = _reference_km(quake)
     else:
         distance_km = quake.hypocentral_km(station.site)
         spectrum *= station.amplification(frequencies_hz) ** 2
@@ -70,7 +70,7 @@ def true_peak_class(simulation: Simulation, quake: Quake) -> float:
     """
     frequencies_hz = np.fft.rfftfreq(PEAK_READINGS * 10 * PEAK_RATE_HZ, 1 / PEAK_RATE_HZ)
     coarse_hz = np.geomspace(0.05, 0.87 * min(simulation.rate_hz, PEAK_RATE_HZ) / 2, 60)
-    distance_km = math.hypot(REFERENCE_DISTANCE_KM, quake.origin.depth_km or 0.0)
+    distance_km = _reference_km(quake)
     path = simulation.path_power(distance_km, coarse_hz, np.array([100.0]))[:, 0]
     drawn = simulation.source_spectrum(quake, coarse_hz) * Seismograph().response(coarse_hz)
     shape = np.interp(frequencies_hz, coarse_hz, np.abs(drawn) * np.sqrt(path), 0.0, 0.0)
@@ -120,9 +120,7 @@ def truth_document(simulation: Simulation) -> dict[str, Any]:
                 "time": iso_time(quake.origin.time_s),
                 "mw": quake.mw,
                 "corner_hz": quake.corner_hz,
-                "kc": true_class(simulation, quake),
-                "kc_peak": true_peak_class(simulation, quake),
-                "ac100": true_ac100_m_s(simulation, quake),
+                **_levels(simulation, quake),
                 "stations": [
                     {"station": station.code, **asdict(planted(simulation, quake, station))}
                     for station in simulation.stations
@@ -131,6 +129,21 @@ def truth_document(simulation: Simulation) -> dict[str, Any]:
             for quake in simulation.quakes
         ],
     }
+
+
+def _levels(simulation: Simulation, quake: Quake) -> dict[str, float | None]:
+    """None for a source so deep that 100 s is not twice the S time, and so not yet coda."""
+    if 2 * simulation.medium.travel_times_s(_reference_km(quake))[1] > 100.0:
+        return dict.fromkeys(("kc", "kc_peak", "ac100"))
+    return {
+        "kc": true_class(simulation, quake),
+        "kc_peak": true_peak_class(simulation, quake),
+        "ac100": true_ac100_m_s(simulation, quake),
+    }
+
+
+def _reference_km(quake: Quake) -> float:
+    return math.hypot(REFERENCE_DISTANCE_KM, quake.origin.depth_km or 0.0)
 
 
 def _mean_square(
