@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from codakc.archive.running import for_each_event
-from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
@@ -64,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    _refuse_overwriting(arguments)
+    refuse_to_overwrite(arguments, arguments.output, arguments.report)
     arguments.step(arguments)
 
 
@@ -113,12 +113,3 @@ def _measure(arguments: argparse.Namespace) -> None:
 def _open_report(path: Path | None) -> AbstractContextManager[TextIO | None]:
     """Opened before the work starts, so that a bad path costs no time."""
     return nullcontext() if path is None else whole_file(path)
-
-
-def _refuse_overwriting(arguments: argparse.Namespace) -> None:
-    taken: dict[Path, str] = {}
-    for name in ("events", "inventory", "waveforms", "calibration", "moments", "output", "report"):
-        if isinstance(given := getattr(arguments, name, None), str | Path):
-            other = taken.setdefault(Path(given).resolve(), name)
-            if other != name and name in ("output", "report"):
-                raise InputError(f"--{name} and --{other} name the same file, {given}")

@@ -103,19 +103,19 @@ def fit_decays(survey: Survey) -> list[Decay]:
         decays = [_refit(decay, readings) for decay, readings in pairs if readings.suffice]
         survey.keep([decay.shape.band for decay in decays], "too few codas clear the noise")
     return [
-        _with_departure(decay, _thinned(readings))
+        _with_departure(decay, thinned(readings))
         for decay, readings in zip(decays, survey.readings(decays), strict=True)
     ]
 
 
-def _thinned(readings: Readings) -> Readings:
+def thinned(readings: Readings) -> Readings:
     """A seeded choice of whole records, where there are far more than a fit needs."""
     draws = np.random.default_rng(SEED).random(readings.records.max(initial=0) + 1)
     return readings.where(draws[readings.records] * len(readings.records) < MOST_READINGS)
 
 
 def _refit(decay: Decay, readings: Readings) -> Decay:
-    each = _thinned(readings)
+    each = thinned(readings)
     lg_amplitudes = each.lg_model + each.residuals
     return Decay(
         fit_decay(decay.shape, each.records, each.distances_km, each.taus_s, lg_amplitudes)

@@ -168,8 +168,8 @@ class EnvelopeReader:
             raise RejectionError(
                 Reason.RECORD_TOO_SHORT, f"{channel.code} ends at {counts.end_s:.0f} s, before S"
             )
-        flaws += find_count_flaws(counts, channel)
         velocity = restitute(counts, response, _Broadband(bands[-1].high_hz))
+        flaws += find_count_flaws(counts, channel, velocity)
         noise_edges_s = np.arange(math.floor(counts.start_s), edges_s[0])
         all_edges_s = np.concatenate([noise_edges_s, edges_s[edges_s <= counts.end_s]])
         power = np.full((len(self.bands), len(noise_edges_s) + len(edges_s) - 1), np.nan)

@@ -22,6 +22,8 @@ RECORD_RIPPLE = 0.15
 NETWORK_RIPPLE = 0.06
 # A step this high matters in the next band down too.
 LARGE_STEP = 0.35
+# So many bands above it tell a band where to look for a smaller step.
+SUSPECTING_BANDS = 3
 # The power between P and S, over that of the first seconds of S; and how much of it is harmless.
 P_OVER_S_POWER = 0.1
 TOLERATED_POWER = 0.3
@@ -133,7 +135,24 @@ def _other_earthquakes(grid: Grid, valid: Flags) -> Floats:
         _handed_down(*found, _before_p(grid, *found, span), blind_s)
         for found in (own_steps, shared_steps)
     )
-    return np.minimum(own_s, shared_s)
+    return _confirmed_below(grid, valid, np.minimum(own_s, shared_s))
+
+
+def _confirmed_below(grid: Grid, valid: Flags, ends_s: Floats) -> Floats:
+    """Where a higher band gives the time, a rise too small to be found unaided ends a window."""
+    seconds = np.arange(valid.shape[2])
+    for row in reversed(range(ends_s.shape[1] - 1)):
+        suspects_s = ends_s[:, row + 1 : row + 1 + SUSPECTING_BANDS].min(axis=1)
+        kept = valid[:, row] & (seconds < ends_s[:, row, None])
+        early = seconds < suspects_s[:, None]
+        sides = np.array([kept & early, kept & ~early])
+        lengths_s = sides.sum(axis=2)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            before, after = np.where(sides, grid.flattened[:, row], 0.0).sum(axis=2) / lengths_s
+            errors = grid.sample_scatter[:, row] * np.sqrt((1 / lengths_s).sum(axis=0))
+            risen = 0.5 * np.log10(after / before) > NETWORK_RIPPLE + 2 * errors
+        ends_s[risen, row] = suspects_s[risen]
+    return ends_s
 
 
 def _medians_of_tested(steps: Floats, tested: Flags) -> Floats:
