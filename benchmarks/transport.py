@@ -22,9 +22,8 @@ def print_figures():
         errors += list(
             isotropic.scattered(distance, times) / scattered_density(distance, times) - 1
         )
-    print(
-        f"Off the exact solution: rms {np.sqrt(np.mean(np.square(errors))):.1%}, at most {np.abs(errors).max():.1%}"
-    )
+    rms, most = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()
+    print(f"Off the exact solution: rms {rms:.1%}, at most {most:.1%}")
     for distance in (0.25, 0.5, 1, 2, 3, 4, 5):
         contrasts = (pulse_contrast(cloud, distance) for cloud in (isotropic, forward))
         print("Pulse over later peak at {:g}: {:.2g}, forward {:.2g}".format(distance, *contrasts))
@@ -50,6 +49,7 @@ def plot(path):
         panels[0].set(title="Isotropic (dots: exact solution)", ylabel="Energy density × L³")
         panels[1].set(title="Forward")
         panels[1].legend()
+        panels[0].yaxis.set_major_formatter("{x:g}")
         figure.savefig(path, dpi=110)
 
 

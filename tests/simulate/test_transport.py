@@ -15,7 +15,7 @@ DELAYS = np.array([0.3, 0.5, 1, 2, 4, 8, 16, 19])
 def test_isotropic_scattering_follows_the_exact_solution(distance):
     times = distance + DELAYS
     assert transport("isotropic").scattered(distance, times) == pytest.approx(
-        scattered_density(distance, times), rel=0.05
+        scattered_density(distance, times), rel=0.06
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def scattered_density(distance, times):
-    """Good to about 0.5 % from 0.3 mean free times behind the front until 24."""
+    """For times from 0.3 mean free times behind the front until 24."""
     once = np.exp(-times) * np.log((times + distance) / (times - distance))
     once /= 4 * np.pi * distance * times
 

@@ -106,9 +106,10 @@ def simulation_from(arguments: argparse.Namespace) -> Simulation:
         low, high = getattr(arguments, name) or (0, 0)
         if low > high:
             raise InputError(f"--{name} {low:g} {high:g}: give the smaller value first")
-    centre_deg = tuple(arguments.centre or AVACHA_BAY_DEG)
-    if abs(centre_deg[0]) > 90:
-        raise InputError(f"--centre: {centre_deg[0]:g} is not a latitude; the latitude comes first")
+    latitude_deg, longitude_deg = arguments.centre or AVACHA_BAY_DEG
+    centre_deg = latitude_deg, longitude_deg
+    if abs(latitude_deg) > 90:
+        raise InputError(f"--centre: {latitude_deg:g} is not a latitude; the latitude comes first")
     stations = _stations(arguments, centre_deg)
     if arguments.events * len(stations) > MOST_RECORDS:
         raise InputError(f"events × stations must not exceed {MOST_RECORDS}")

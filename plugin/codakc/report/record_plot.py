@@ -33,7 +33,7 @@ def time_axis(views: Collection[Seen]) -> Axis:
 def record_plot(seen: Seen, result: StationResult, event: EventResult, x: Axis) -> dict[str, Any]:
     plan = seen.plan
     onsets = {"P": plan.onsets.p_s, "S": plan.onsets.s_s} if plan else {}
-    noise_s, flaws = result.noise_window_s, result.flaws or seen.flaws
+    noise_s, flaws = result.noise_window_s, (*seen.flaws, *result.flaws)
     unit = result.unit if seen.envelopes else "counts"
     return {
         "size": (WIDTH_PX, HEIGHT_PX),
@@ -43,6 +43,7 @@ def record_plot(seen: Seen, result: StationResult, event: EventResult, x: Axis) 
         "noise_px": noise_s and _band(noise_s, x),
         "window_px": result.window_s and _band(result.window_s, x),
         "flaws": {_band((flaw.start_s, flaw.end_s), x): flaw for flaw in flaws},
+        "flaw_names": list(dict.fromkeys(flaw.reason.value for flaw in flaws)),
         "unit": unit,
         **_trace(seen.trace, plan.coda_s[0] if plan and seen.envelopes else math.inf, x),
         **_envelopes(seen, result, event, x),
