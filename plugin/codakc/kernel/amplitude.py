@@ -11,6 +11,7 @@ from codakc.errors import InputError
 from codakc.kernel.blocks import BLOCK_S, block_count, block_edges_s
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
+from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
 from codakc.kernel.results import Amplitude, Reduction
 from codakc.kernel.scales import lg_reduction, reading_edges_s
@@ -19,6 +20,7 @@ from codakc.kernel.windows import check_chosen_window, choose_coda_window, windo
 
 SHORTEST_SPLIT_S = 15.0
 LEAST_SLOPE_BLOCKS = 3
+COMPONENT_SPREAD_LG = 1.0
 
 
 def measure_amplitude(
@@ -52,6 +54,7 @@ def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplit
     ]
     edges_s = block_edges_s(window_s)
     lg_blocks = np.array([read(number, edges_s) for number in numbers])
+    _require_agreement(components, lg_blocks.mean(axis=1))
     return Amplitude(
         ac100=float(10 ** np.mean(lg_levels)),
         window_s=window_s,
@@ -99,6 +102,14 @@ def direct_amplitude(screening: Screening) -> float | None:
         return None
     samples = component.motion.between(start_s, end_s)
     return float(np.abs(samples).max()) if len(samples) else None
+
+
+def _require_agreement(components: Sequence[Component], lg_levels: Floats) -> None:
+    """A coda moves all components alike; one that stays far behind is stuck."""
+    spread = float(lg_levels.max() - lg_levels.min())
+    if spread > COMPONENT_SPREAD_LG:
+        weak, strong = components[lg_levels.argmin()].code, components[lg_levels.argmax()].code
+        raise RejectionError(Reason.DEAD, f"{weak} is {10**spread:.0f} times weaker than {strong}")
 
 
 def _reading_part(window_s: Span, reading: str) -> Span:

@@ -34,12 +34,14 @@ class Component:
     @property
     def flaws(self) -> tuple[Flaw, ...]:
         """The faults of the recording, over its whole length."""
-        return self.flaws_until(self.counts.end_s)
+        return self.flaws_in(self.counts)
 
-    def flaws_until(self, end_s: float) -> tuple[Flaw, ...]:
-        """The faults of the recording, as they showed by a lapse time."""
-        joins = [flaw for flaw in self.joins if flaw.start_s < end_s]
-        return (*joins, *find_count_flaws(self.counts.until(end_s), self.channel, self.motion))
+    def flaws_in(self, counts: Trace) -> tuple[Flaw, ...]:
+        """The faults that show in the first part of the counts."""
+        joins = [flaw for flaw in self.joins if flaw.start_s < counts.end_s]
+        # A gap is bridged by a line, which may be flat and has corners.
+        found = find_count_flaws(counts, self.channel, self.motion)
+        return (*joins, *(flaw for flaw in found if not any(map(flaw.lies_at, joins))))
 
 
 def choose_channels(record: Record, method: str) -> tuple[Channel, ...]:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
-from codakc.kernel.quality.decay import find_collapse, find_wrong_decay
+from codakc.kernel.quality.decay import find_collapses, find_wrong_decay
 from codakc.kernel.quality.envelopes import Envelopes, envelopes_of
 from codakc.kernel.quality.noise import find_event_in_noise
 from codakc.kernel.quality.other_events import Onset, find_other_events
@@ -45,11 +45,13 @@ class Screening:
             return
         self.horizon_s, self.faults, self._envelopes = horizon_s, [], []
         for part in self.components:
-            end_s = horizon_s + LOOK_AHEAD_S
-            faults = list(part.flaws_until(end_s))
-            envelopes = envelopes_of(part.counts.until(end_s), part.motion, faults, part.settling_s)
-            collapse = find_collapse(envelopes, self.plan.direct_end_s, part.code)
-            self.faults.append([*faults, collapse] if collapse else faults)
+            counts = part.counts.until(horizon_s + LOOK_AHEAD_S)
+            faults = list(part.flaws_in(counts))
+            envelopes = envelopes_of(counts, part.motion, self.plan.onsets.p_s)
+            envelopes.mark(faults, part.settling_s)
+            collapses = find_collapses(envelopes, self.plan.direct_end_s, part.code)
+            envelopes.mark(collapses, part.settling_s)
+            self.faults.append(faults + collapses)
             self._envelopes.append(envelopes)
 
     @property

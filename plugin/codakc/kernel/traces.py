@@ -37,17 +37,23 @@ class Trace:
         return Trace(self.start_s, self.rate_hz, self.values[: self.index(end_s)])
 
     @cached_property
+    def steps(self) -> Floats:
+        """The change from each sample to the next."""
+        return self.values[1:] - self.values[:-1]
+
+    @cached_property
     def _energy_to_end(self) -> Floats:
         # Summed backwards, so that the direct wave cannot swamp the coda's digits.
         return np.asarray(np.append(np.cumsum(self.values[::-1] ** 2)[::-1], 0.0) / self.rate_hz)
 
     def mean_squares(self, edges_s: Floats) -> Floats:
         """The mean square between each pair of successive edges."""
-        positions = np.clip((edges_s - self.start_s) * self.rate_hz, 0, len(self.values))
-        whole = np.minimum(positions.astype(int), len(self.values) - 1)
+        count = len(self.values)
+        positions = np.minimum(np.maximum((edges_s - self.start_s) * self.rate_hz, 0), count)
+        whole = np.minimum(positions.astype(int), count - 1)
         part = (positions - whole) * self.values[whole] ** 2 / self.rate_hz
         energy = self._energy_to_end[whole] - part
-        return np.asarray(np.maximum(-np.diff(energy) / np.diff(edges_s), 1e-300))
+        return np.maximum((energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1]), 1e-300)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,10 @@ class Flaw:
     end_s: float
     reason: Reason
     detail: str
+
+    def lies_at(self, other: "Flaw") -> bool:
+        """Whether it is within another flaw, give or take a second."""
+        return self.start_s > other.start_s - 1 and self.end_s < other.end_s + 1
 
     def rejection(self) -> RejectionError:
         """The error to raise when this flaw leaves nothing to measure."""

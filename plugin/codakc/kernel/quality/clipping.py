@@ -10,13 +10,15 @@ from codakc.kernel.traces import Flaw, Trace
 
 # Levels are in parts of the largest swing on one side.
 LOWEST_LEVEL = 0.7
-PLATEAU_WIDTH = 0.004
+LOWEST_PLATEAU = 0.88
+PLATEAU_WIDTHS = (0.004, 0.015)
 LEAST_PLATEAU_SAMPLES = 5
 BINS_BELOW = 8
 SOFT_LEVEL = 0.85
 LEAST_SOFT_SWINGS = 20
 # A quiet channel spends its time on a few whole counts, which would pass for plateaus.
 LEAST_SWING_COUNTS = 40
+FULL_SCALE_COUNTS = 2**23
 MERGE_S = 5.0
 
 
@@ -33,13 +35,17 @@ def find_clipping(counts: Trace, channel: Channel) -> list[Flaw]:
         if abs(swing) <= LEAST_SWING_COUNTS * count:
             continue
         places = np.flatnonzero(reaches(values, centre + LOWEST_LEVEL * swing))
-        if len(places) >= LEAST_PLATEAU_SAMPLES:
-            levels = (values[places] - centre) / swing
+        levels = (values[places] - centre) / swing
+        if np.count_nonzero(levels >= SOFT_LEVEL) >= LEAST_PLATEAU_SAMPLES:
             limit = min(
-                _plateau(levels, max(PLATEAU_WIDTH, count / abs(swing))),
                 _soft_limit(levels, places),
+                *(_plateau(levels, max(width, count / abs(swing))) for width in PLATEAU_WIDTHS),
             )
             clipped[places[levels >= limit]] = True
+    # A few samples make no pile, but a 24-bit digitiser's limit is known. Wider ones pass it.
+    margin = 0.01 * (high - low)
+    if abs(max(high, -low) - FULL_SCALE_COUNTS) <= margin:
+        clipped |= np.abs(values) >= FULL_SCALE_COUNTS - 1.5 * margin
     if channel.saturation_counts is not None:
         clipped |= np.abs(values) >= channel.saturation_counts
     return flaws_where(clipped, counts, Reason.CLIPPED, f"{channel.code} is clipped", MERGE_S)
@@ -50,12 +56,14 @@ def _plateau(levels: Floats, width: float) -> float:
 
     A smooth crest spends twice as long in the eight bins below its top one as in that one.
     """
-    bins = int((1 - LOWEST_LEVEL) / width)
-    depths = np.maximum(1 - levels, 0) / width
-    histogram = np.bincount(depths.astype(int), minlength=bins + 1)[:bins]
+    bins = int((1 - LOWEST_PLATEAU) / width) + 1
+    depths = ((1 - levels) / width).astype(int)
+    histogram = np.bincount(depths, minlength=bins + BINS_BELOW)
+    here = histogram[:bins]
+    if here.max() < LEAST_PLATEAU_SAMPLES:
+        return np.inf
     totals = np.cumsum(histogram)
-    below = totals[BINS_BELOW:] - totals[:-BINS_BELOW]
-    here = histogram[: len(below)]
+    below = totals[BINS_BELOW : BINS_BELOW + bins] - totals[:bins]
     flat = np.flatnonzero(here >= LEAST_PLATEAU_SAMPLES + 1.5 * below)
     return 1 - width * (float(flat[-1]) + 2) if len(flat) else np.inf
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from codakc.kernel.quality.envelopes import Envelopes
+from codakc.arrays import Floats
+from codakc.kernel.quality.envelopes import Envelopes, running_sums
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Span
 from codakc.kernel.traces import Flaw
@@ -13,33 +14,55 @@ from codakc.kernel.traces import Flaw
 FASTEST_EXPONENT = 4.0
 FASTEST_LG_PER_S = 0.04
 COLLAPSE_LG = 1.0
+BELOW_EARLIER_LG = 0.5
+RECOVERY_LG = 1.2
 BEFORE_S, AFTER_S = 8, 4
 DIRECT_S = 10
 LEAST_FALL_LG = 0.25
 
 
-def find_collapse(envelopes: Envelopes, direct_end_s: float, code: str) -> Flaw | None:
-    """A sudden fall in every band: a sensor that sticks or loses its gain."""
+def find_collapses(envelopes: Envelopes, direct_end_s: float, code: str) -> list[Flaw]:
+    """Sudden falls in the measured band and the next: a sensor that sticks or loses its gain."""
     times_s, powers = envelopes.clean_between(direct_end_s, math.inf)
     if len(times_s) < BEFORE_S + AFTER_S:
-        return None
-    lg_powers = np.log10(powers)
-    levels = lg_powers + FASTEST_EXPONENT * np.log10(times_s) + FASTEST_LG_PER_S * times_s
-    sums = np.cumsum(np.concatenate((np.zeros((len(levels), 1)), levels), axis=1), axis=1)
+        return []
+    lg_powers = np.log10(powers[:2])
+    fastest = FASTEST_EXPONENT * np.log10(times_s) + FASTEST_LG_PER_S * times_s
+    falls = -_changes(lg_powers + fastest).max(axis=0)
+    flaws, sound_from = [], 0
+    for first in np.flatnonzero(falls >= COLLAPSE_LG).tolist():
+        if first + BEFORE_S < sound_from:
+            continue
+        steepest = first + int(np.argmax(falls[first : first + AFTER_S]))
+        onset = steepest + BEFORE_S
+        # The end of a burst is a fall too, but only to where the coda was before the burst.
+        sunk = lg_powers[0, onset : onset + AFTER_S].mean()
+        if sunk > np.quantile(lg_powers[0, :onset], 0.1) - BELOW_EARLIER_LG:
+            continue
+        start_s = float(times_s[onset - 1]) - 2.0
+        back = np.flatnonzero(lg_powers[:, onset:].mean(axis=0) > _back_at(lg_powers, onset))
+        back = back[back >= AFTER_S // 2]
+        if not len(back):
+            detail = f"{code} falls {10 ** (falls[steepest] / 2):.0f}-fold at {start_s:.0f} s"
+            return [*flaws, Flaw(start_s, math.inf, Reason.NOT_CODA_DECAY, detail)]
+        end_s = float(times_s[onset + back[0]])
+        sound_from = onset + int(back[0]) + BEFORE_S
+        detail = f"{code} shows next to no signal from {start_s:.0f} to {end_s:.0f} s"
+        flaws.append(Flaw(start_s, end_s, Reason.DEAD, detail))
+    return flaws
+
+
+def _changes(levels: Floats) -> Floats:
+    """The mean after each second less the mean before it."""
+    sums = running_sums(levels)
     middle = sums[:, BEFORE_S:-AFTER_S]
     before = (middle - sums[:, : -BEFORE_S - AFTER_S]) / BEFORE_S
-    after = (sums[:, BEFORE_S + AFTER_S :] - middle) / AFTER_S
-    falls = (before - after).min(axis=0)
-    if falls.max() < COLLAPSE_LG:
-        return None
-    first = int(np.argmax(falls >= COLLAPSE_LG))
-    # The end of a burst is a fall too, but only to where the coda was before the burst.
-    onset = first + BEFORE_S
-    if np.mean(lg_powers[0, onset : onset + 2 * AFTER_S]) > np.quantile(lg_powers[0, :onset], 0.1):
-        return None
-    start_s = float(times_s[onset]) - 2.0
-    detail = f"{code} falls {10 ** (falls.max() / 2):.0f} times within seconds at {start_s:.0f} s"
-    return Flaw(start_s, math.inf, Reason.NOT_CODA_DECAY, detail)
+    return np.asarray((sums[:, BEFORE_S + AFTER_S :] - middle) / AFTER_S - before)
+
+
+def _back_at(lg_powers: Floats, onset: int) -> float:
+    """The level that shows a sensor to work again: far above the one that it sank to."""
+    return float(np.median(lg_powers[:, onset : onset + AFTER_S].mean(axis=0))) + RECOVERY_LG
 
 
 def find_wrong_decay(envelopes: Envelopes, p_s: float, window_s: Span, code: str) -> Flaw | None:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from codakc.arrays import Flags, Floats
 from codakc.kernel.traces import Flaw, Trace
 
-OCTAVE_EDGES_HZ = (2.0, 4.0, 8.0, 16.0)
+OCTAVES_FROM_HZ = (2.0, 4.0, 8.0)
 FRAME_S = 2.0
 TINY_POWER = 1e-200
 
@@ -36,6 +36,12 @@ class Envelopes:
         """The column that holds a lapse time, held within the record."""
         return min(max(math.floor(lapse_s) - self.start_s, 0), int(self.powers.shape[1]))
 
+    def mark(self, flaws: Iterable[Flaw], settling_s: float) -> None:
+        """Take out the seconds that flaws touch or ring in."""
+        for flaw in flaws:
+            end_s = min(flaw.end_s + settling_s + 1, self.end_s)
+            self.clean[self.index(flaw.start_s - 1) : self.index(end_s)] = False
+
     def clean_between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """The middle times and the powers of the unflawed seconds in a span."""
         first, last = self.index(start_s), self.index(min(end_s, self.end_s))
@@ -43,44 +49,41 @@ class Envelopes:
         return self.start_s + 0.5 + columns, self.powers[:, columns]
 
 
-def envelopes_of(
-    counts: Trace, motion: Trace, flaws: Iterable[Flaw], settling_s: float
-) -> Envelopes:
+def envelopes_of(counts: Trace, motion: Trace, from_s: float) -> Envelopes:
     """Whole seconds of lapse time, so that a longer record only adds columns."""
-    start_s = math.ceil(counts.start_s + max(settling_s, FRAME_S))
+    start_s = max(math.floor(from_s), math.ceil(counts.start_s + FRAME_S))
     end_s = max(start_s, math.floor(counts.end_s - FRAME_S / 4 - 2 / counts.rate_hz))
     edges_s = np.arange(start_s, end_s + 1.0)
-    powers = np.vstack([motion.mean_squares(edges_s), _octave_powers(counts, edges_s[:-1])])
-    envelopes = Envelopes(start_s, np.maximum(powers, TINY_POWER), np.ones(end_s - start_s, bool))
-    for flaw in flaws:
-        first, last = (
-            envelopes.index(flaw.start_s - 1),
-            envelopes.index(flaw.end_s + settling_s + 1),
-        )
-        envelopes.clean[first:last] = False
-    return envelopes
+    powers = np.concatenate([motion.mean_squares(edges_s)[None], _octave_powers(counts, edges_s[:-1])])
+    return Envelopes(start_s, np.maximum(powers, TINY_POWER), np.ones(end_s - start_s, bool))
+
+
+def running_sums(values: Floats) -> Floats:
+    """Sums along the last axis, from zero: element k is the sum of the first k values."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums
 
 
 def _octave_powers(counts: Trace, seconds_s: Floats) -> Floats:
     length = round(FRAME_S * counts.rate_hz)
-    taper, octaves = _frame_weights(length)
+    waves, octaves = _frame_weights(length)
     if not len(seconds_s):
-        return np.empty((octaves.shape[1], 0))
-    # The difference keeps microseisms and surface waves from leaking into the octaves.
-    steps = np.diff(counts.values)
+        return np.empty((len(octaves), 0))
     firsts = np.rint((seconds_s + 0.5 - FRAME_S / 2 - counts.start_s) * counts.rate_hz).astype(int)
-    frames = sliding_window_view(steps, length)[firsts] * taper
-    spectra = np.fft.rfft(frames)[:, : len(octaves)]
-    return np.asarray(((spectra.real**2 + spectra.imag**2) @ octaves).T)
+    # The difference keeps microseisms and surface waves from leaking into the octaves.
+    steps = counts.steps.astype(np.float32)
+    frames = as_strided(steps, (len(steps) - length + 1, length), steps.strides * 2)[firsts]
+    return np.asarray(octaves @ np.square(frames @ waves, dtype=float).T)
 
 
 @lru_cache(maxsize=32)
 def _frame_weights(length: int) -> tuple[Floats, Floats]:
-    """The taper, and each frequency's weight in each octave that the sample rate holds."""
-    frequencies_hz = (
-        np.arange(1, min(length // 2, FRAME_S * OCTAVE_EDGES_HZ[-1]) + 2)[:, None] - 1.0
-    )
-    frequencies_hz /= FRAME_S
-    lows_hz, highs_hz = np.array(OCTAVE_EDGES_HZ[:-1]), np.array(OCTAVE_EDGES_HZ[1:])
-    inside = (frequencies_hz > lows_hz) & (frequencies_hz <= highs_hz)
-    return np.hanning(length + 2)[1:-1], inside[:, 1.5 * lows_hz < length / FRAME_S / 2] * 1.0
+    """Tapered sines and cosines, which for so few frequencies beat an FFT, and their octaves."""
+    lows_hz = np.array([low for low in OCTAVES_FROM_HZ if 3 * low < length / FRAME_S])[:, None]
+    cycles = np.arange(FRAME_S * OCTAVES_FROM_HZ[0], FRAME_S * 2 * OCTAVES_FROM_HZ[-1]) + 1
+    cycles = cycles[cycles < length / 2]
+    phases = 2 * np.pi * np.arange(length)[:, None] * cycles / length
+    waves = np.hanning(length + 2)[1:-1, None] * np.hstack([np.cos(phases), np.sin(phases)])
+    inside = (cycles > FRAME_S * lows_hz) & (cycles <= FRAME_S * 2 * lows_hz)
+    return waves.astype(np.float32), np.tile(inside, 2).astype(float)

@@ -14,6 +14,7 @@ LEAST_SLICE_SAMPLES = 5
 LIVELY_COUNTS = 8.0
 FLAT_S = 2.0
 SPIKE_RATIO = 6.0
+TAIL_RATIO = 4.0
 RINGING_S = 2.0
 SHOWS_RATIO = 3.0
 # The slowest that the scales' filters die away: a factor of ten in power.
@@ -23,7 +24,7 @@ DECADE_S = 0.8
 def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
     """Runs of one value, such as a gap filled with zeros."""
     values = counts.values
-    repeats = np.flatnonzero(values[1:] == values[:-1])
+    repeats = np.flatnonzero(counts.steps == 0)
     shortest = max(2 * LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
     if not np.any(repeats[shortest:] - repeats[:-shortest] == shortest):
         return []
@@ -41,14 +42,16 @@ def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
 def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:
     """Jumps far larger than any just before and just after. An earthquake's onset has a tail."""
     length = max(LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
-    steps = np.abs(np.diff(counts.values))
+    steps = np.abs(counts.steps)
     largest = np.maximum.reduceat(steps, np.arange(0, len(steps), length))
     padded = np.concatenate((np.zeros(4), largest, np.zeros(4)))
     # The next slice is left out on either side, because a glitch can reach into it.
     threes = np.maximum(np.maximum(padded[:-2], padded[1:-1]), padded[2:])
-    around = np.maximum(threes[:-6], threes[6:])
+    before, after = threes[:-6], threes[6:]
+    around = np.maximum(before, after)
+    lone = (largest > SPIKE_RATIO * around) & (after <= TAIL_RATIO * before) & (before > 0)
     flaws = []
-    for number in np.flatnonzero((largest > SPIKE_RATIO * around) & (around > 0)).tolist():
+    for number in np.flatnonzero(lone).tolist():
         start_s = counts.start_s + number * length / counts.rate_hz
         end_s = start_s + length / counts.rate_hz
         ratio = (largest[number] / around[number]) if motion is None else _rise(motion, start_s)

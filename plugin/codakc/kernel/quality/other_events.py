@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codakc.arrays import Floats, Integers
-from codakc.kernel.quality.envelopes import Envelopes
+from codakc.arrays import Flags, Floats, Integers
+from codakc.kernel.quality.envelopes import Envelopes, running_sums
 from codakc.kernel.records import Span
 from codakc.kernel.traveltime import Onsets
 
@@ -22,17 +22,19 @@ DECAYS_LG_PER_S = np.array([[0.005], [0.01], [0.015], [0.015]])
 JUMP_WEIGHTS = np.array([0.1, 0.3, 0.4, 0.2])
 JUMP_AFTER_S, JUMP_BEFORE_S = 4, 8
 LEAST_BEFORE_S = 4
+FALL_S, FALL_LG = 3, 0.3
+LONGEST_RUPTURE_S, LONGEST_BROADENING = 15.0, 1.3
 BASELINE_S = 20
 S_GROUP_S = 14
 JUDGED_S = 30
 # The measured band and the octave above it; the octave ripples less, but favours small events.
 SHARE_WEIGHTS = np.array([0.6, 0.4])
-SHARE_LIMITS = (0.01, 2.0)
+SHARE_LIMITS = (0.01, 1.0)
 # A jump of this much in lg power is beyond doubt; a smaller one needs a larger share to count.
 SURE_JUMP = 0.4
 DOUBT_PER_JUMP = 2.5
-LEAST_JUMP = 0.1
-SUSPECT_SHARE, CERTAIN_SHARE = 0.15, 0.25
+LEAST_JUMP = 0.28
+SUSPECT_SHARE, CERTAIN_SHARE = 0.12, 0.2
 MARGIN_S = 1.0
 
 
@@ -53,30 +55,42 @@ def find_other_events(
         return []
     decay = times_s**-DECAY_EXPONENT * 10 ** (-DECAYS_LG_PER_S[: len(powers)] * times_s)
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
-    jumps = _jumps(powers / decay, at)
-    if jumps.max() < LEAST_JUMP:
+    weights = JUMP_WEIGHTS[: len(powers)] / JUMP_WEIGHTS[: len(powers)].sum()
+    lg_powers = weights @ np.log10(powers)
+    jumps = _jumps(lg_powers - weights @ np.log10(decay), at)
+    jumps[_still_direct(times_s, lg_powers, direct_end_s)[at]] = 0.0
+    sharp = np.flatnonzero(jumps >= LEAST_JUMP)
+    if not len(sharp):
         return []
-    lg_shares = _lg_shares(envelopes, onsets, window_s, times_s, powers[:2], decay[:2], at)
-    lg_shares -= DOUBT_PER_JUMP * np.maximum(SURE_JUMP - jumps, 0)
-    lg_shares[jumps < LEAST_JUMP] = -np.inf
+    lg_shares = _lg_shares(envelopes, onsets, window_s, times_s, powers[:2], decay[:2], at[sharp])
+    lg_shares -= DOUBT_PER_JUMP * np.maximum(SURE_JUMP - jumps[sharp], 0)
     found = []
     for share in (SUSPECT_SHARE, CERTAIN_SHARE):
-        passing = lg_shares >= math.log10(share)
-        if passing.any():
+        passing = sharp[lg_shares >= math.log10(share)]
+        if len(passing):
             # The span after a candidate sees the onset a few seconds before it comes.
-            first = int(np.argmax(passing))
-            sharpest = first + int(np.argmax(jumps[first : first + JUMP_AFTER_S]))
+            sharpest = passing[0] + jumps[passing[0] : passing[0] + JUMP_AFTER_S].argmax()
             lapse_s = math.floor(times_s[at[sharpest]]) - MARGIN_S
             found.append(Onset(lapse_s, certain=share == CERTAIN_SHARE))
     return sorted(found, key=lambda onset: onset.lapse_s)
 
 
-def _jumps(flattened: Floats, at: Integers) -> Floats:
-    """The rise in lg power at each second, discounted where few seconds show it."""
-    weights = JUMP_WEIGHTS[: len(flattened)]
-    sums = _sums(weights @ np.log10(flattened) / weights.sum())
+def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Flags:
+    """The S group builds up for a while after a long rupture, or a long path, and then falls."""
+    sums = running_sums(lg_powers)
+    levels = (sums[FALL_S:] - sums[:-FALL_S]) / FALL_S
+    fallen = np.flatnonzero(np.maximum.accumulate(levels) - levels >= FALL_LG)
+    until_s = LONGEST_RUPTURE_S + LONGEST_BROADENING * direct_end_s
+    if len(fallen):
+        until_s = min(until_s, times_s[fallen[0] + FALL_S - 1])
+    return times_s <= until_s
+
+
+def _jumps(lg_levels: Floats, at: Integers) -> Floats:
+    """The rise in level at each second, discounted where few seconds show it."""
+    sums = running_sums(lg_levels)
     before = np.minimum(at, JUMP_BEFORE_S)
-    after = np.minimum(flattened.shape[1] - at, JUMP_AFTER_S)
+    after = np.minimum(len(lg_levels) - at, JUMP_AFTER_S)
     rises = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
     return np.asarray(
         rises * np.sqrt((1 / JUMP_AFTER_S + 1 / JUMP_BEFORE_S) / (1 / after + 1 / before))
@@ -94,7 +108,7 @@ def _lg_shares(
 ) -> Floats:
     """lg of the share of the window's power that an earthquake arriving at each second has."""
     count = len(times_s)
-    energy, flattened, expected = _sums(powers), _sums(powers / decay), _sums(decay)
+    energy, flattened, expected = running_sums(powers), running_sums(powers / decay), running_sums(decay)
     before = np.minimum(at, BASELINE_S)
     levels = (flattened[:, at] - flattened[:, at - before]) / before
     direct = np.minimum(int(onsets.s_s - onsets.p_s) + S_GROUP_S, count - at)
@@ -102,7 +116,7 @@ def _lg_shares(
     added = energy[:, end] - energy[:, at] - levels * (expected[:, end] - expected[:, at])
 
     # A clipped template is too small, which errs towards rejection.
-    template = _sums(envelopes.powers[:2, envelopes.index(onsets.p_s) :])
+    template = running_sums(envelopes.powers[:2, envelopes.index(onsets.p_s) :])
     longest = template.shape[1] - 1
     scales = np.maximum(added, 0) / template[:, np.minimum(direct, longest)]
 
@@ -116,10 +130,3 @@ def _lg_shares(
     shares = scales * brought / (energy[0, judged_end] - energy[0, judged_start])
     weights = SHARE_WEIGHTS[: len(shares)]
     return np.asarray(weights @ np.log10(np.clip(shares, *SHARE_LIMITS)) / weights.sum())
-
-
-def _sums(values: Floats) -> Floats:
-    """Running sums along the last axis, from zero."""
-    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
-    return sums
