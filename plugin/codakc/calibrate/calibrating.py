@@ -80,7 +80,8 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
     if shortest_s is None:
         shortest_s = shortest_window_s(solution.terms)
     base = replace(_base_scale(readings), shortest_full_window_s=shortest_s)
-    scaled = make_scale(solution, base, choices.ties, warnings.append)
+    scatter = validate(solution, shortest_s)
+    scaled = make_scale(solution, scatter["paper"], base, choices.ties, warnings.append)
     stations = [
         *(_station(solution, number, scaled, reference) for number in range(len(readings.sites))),
         *never_measured(readings, gathered.rejected),
@@ -93,7 +94,7 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
         scaled=scaled,
         stations=stations,
         checks={zone: cross_check(shape) for zone, shape in solution.decay.shapes.items()},
-        scatter=validate(solution, shortest_s),
+        scatter=scatter,
         warnings=[*warnings, *station_warnings(stations)],
     )
 

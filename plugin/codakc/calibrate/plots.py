@@ -111,7 +111,7 @@ def residual_figure(fit: ScaleFit) -> Markup:
     days = np.array([source.origin.time_s for source in sources])[terms.levels.event] / 86400
     columns = {
         "distance, km": record_distances_km(fit),
-        "class": fit.scaled.classes[terms.levels.event],
+        "readings in the window": terms.levels.readings,
         "days from the first event": days - days.min(),
     }
     with plotting(1140, 270) as figure:
@@ -120,7 +120,7 @@ def residual_figure(fit: ScaleFit) -> Markup:
             _cloud(axes, values, terms.residuals)
             axes.set_xlabel(label)
         panels[0].set(title="Residuals of the fit", ylabel="record less event, lg")
-        return inline(figure, "Residuals against distance, class and time")
+        return inline(figure, "Residuals against distance, window length and time")
 
 
 def scatter_figure(fit: ScaleFit) -> Markup:

@@ -9,9 +9,12 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.calibrate import tie
 from codakc.calibrate.readings import TooLittleDataError
+from codakc.calibrate.robust import clipped_sigma
 from codakc.calibrate.solving import NETWORK, PUBLISHED_LG_RATIO, Solution
+from codakc.calibrate.validation import Scatter
 from codakc.calibration.curves import PAPER_WINDOW_S
 from codakc.calibration.model import CodaStart, Errors, Formula, MagnitudeRelation, Scale
+from codakc.kernel.blocks import BLOCK_S
 from codakc.kernel.energy_class import (
     CLASS_PER_LG_AMPLITUDE,
     CLASS_PER_LG_POWER,
@@ -24,6 +27,7 @@ USUAL_MAGNITUDE_PER_CLASS = 0.5
 # A tie is trusted this far beyond its smallest and largest event.
 MARGIN_CLASSES = 0.5
 LEAST_SITES = 5
+LEAST_HELD_OUT = 15
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,9 +41,16 @@ class Scaled:
 
 
 def make_scale(
-    solution: Solution, base: Scale, kinds: Sequence[str], warn: Callable[[str], None]
+    solution: Solution,
+    paper: Scatter,
+    base: Scale,
+    kinds: Sequence[str],
+    warn: Callable[[str], None],
 ) -> Scaled:
-    """``base`` gives what the data cannot. ``kinds`` are catalogue types, a class first."""
+    """``base`` gives what the data cannot. ``kinds`` are catalogue types, a class first.
+
+    ``paper`` is the held-out scatter in the published window.
+    """
     name, sources = solution.readings.scale_name, solution.readings.sources
     levels = _formula_levels(solution)
     measured = np.isfinite(levels)
@@ -85,7 +96,7 @@ def make_scale(
         curves={zone: shape.curve for zone, shape in solution.decay.shapes.items()},
         default_curve=NETWORK,
         coda_start=CodaStart(s_lag_factor=solution.start.s_lag_factor),
-        errors=_errors(solution, base.errors, class_per_lg),
+        errors=_errors(solution, paper, base.errors, class_per_lg),
         delta_comp=-class_per_lg * (PUBLISHED_LG_RATIO if lg_ratio is None else lg_ratio)
         if name == "peak"
         else 0.0,
@@ -122,11 +133,16 @@ def _tied_to_magnitude(scale: Scale, line: tie.Line, kind: str) -> Scale:
     )
 
 
-def _errors(solution: Solution, published: Errors, class_per_lg: float) -> Errors:
+def _errors(solution: Solution, paper: Scatter, published: Errors, class_per_lg: float) -> Errors:
     lg_sites = solution.terms.lg_sites[np.isfinite(solution.terms.lg_sites)]
     site = class_per_lg * float(np.std(lg_sites, ddof=1))
+    lg_reading = solution.lg_reading_sigma
+    if solution.readings.scale_name == "power" and len(paper.residuals) >= LEAST_HELD_OUT:
+        # The default window is early and its readings repeat each other: it must not look too good.
+        unexplained = clipped_sigma(paper.residuals) ** 2 - solution.terms.lg_station_sigma**2
+        lg_reading = math.sqrt(max(lg_reading**2, unexplained * PAPER_WINDOW_S / BLOCK_S))
     return Errors(
-        reading=class_per_lg * solution.lg_reading_sigma,
+        reading=class_per_lg * lg_reading,
         component=class_per_lg * solution.lg_component_sigma,
         station=class_per_lg * solution.terms.lg_station_sigma,
         site=site if len(lg_sites) >= LEAST_SITES else published.site,
