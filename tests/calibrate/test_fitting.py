@@ -229,5 +229,5 @@ def test_a_new_station_moves_no_other(scale):
     )
     with pytest.raises(TooLittleDataError, match="already has every station"):
         extend(new, {scale: first.gathered(scale)})
-    with pytest.raises(TooLittleDataError, match="XX.S07: shares 0 events with calibrated"):
+    with pytest.raises(TooLittleDataError, match="S07: shares 0 events with calibrated"):
         extend(old, {scale: Network(hears=lambda event, station: station == 7).gathered(scale)})

@@ -73,7 +73,7 @@ def test_without_a_tie_only_kamchatka_keeps_its_mb(centre_deg, kept):
 
 def test_a_tie_that_the_catalogue_cannot_give_is_refused():
     events = [Event("e", None, {}, {"ML": 3.0, "mb": 3.0})] * 6
-    with pytest.raises(InputError, match="--tie Mw needs 5 events.*has 6 ML, 6 mb"):
+    with pytest.raises(InputError, match=r"--tie Mw needs 5 events.*has 6 ML, 6 mb"):
         chosen_kinds(["mw"], events)
     with pytest.raises(InputError, match="one class and one magnitude at most"):
         chosen_kinds(["ML", "mb"], events)

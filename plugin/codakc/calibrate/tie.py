@@ -17,6 +17,7 @@ LEAST_EVENTS = 5
 LEAST_DEPTH_EVENTS = 5
 # A slope that is known worse than to this share of itself gives way to the usual one.
 MOST_SLOPE_ERROR = 0.15
+LEAST_SIGMA = 0.02
 STEPS = (*[huber_weights] * 5, *[biweights] * 5)
 
 
@@ -120,13 +121,16 @@ def fit_line(x: Floats, x_errors: Floats, y: Floats, steps: Integers, usual_slop
 
 def _regress(design: Floats, first_errors: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Coefficients and their errors, where the first column has errors of its own."""
-    weights: Floats = np.ones(len(y))
+    weights = error_weights = np.ones(len(y))
     for weights_of in STEPS:
         normal = design.T @ (design * weights[:, None])
-        normal[0, 0] -= min(weights @ first_errors**2, normal[0, 0] / 2)
+        normal[0, 0] -= min(error_weights @ first_errors**2, normal[0, 0] / 2)
         inverse = np.linalg.pinv(normal, hermitian=True)
         solution = inverse @ (design.T @ (weights * y))
         residuals = y - design @ solution
-        weights = weights_of(residuals / max(robust_sigma(residuals), 0.02))
+        scaled = residuals / max(robust_sigma(residuals), LEAST_SIGMA)
+        weights = weights_of(scaled)
+        # The weights hold back large errors in x too, so less of them is left to take out.
+        error_weights = weights * np.average(scaled**2, weights=weights)
     sigma = clipped_sigma(residuals) * (len(y) / max(len(y) - len(solution), 1)) ** 0.5
     return solution, sigma * np.sqrt(np.diag(inverse @ design.T @ design @ inverse))
