@@ -5,6 +5,7 @@ python benchmarks/plain_obspy.py repeat FOLDER TARGET TIMES
 """
 
 import io
+import itertools
 import sys
 from pathlib import Path
 
@@ -12,8 +13,7 @@ import numpy as np
 import obspy
 
 WINDOW_S = (80.0, 110.0)
-# Short enough to stay within the epochs, and odd enough for no two copies to overlap.
-REPEAT_EVERY_S = 2 * 86400 + 4321
+APART_S = 1000
 
 
 def waveforms(folder):
@@ -44,18 +44,30 @@ def repeat(folder, target, times):
     (target / "waveforms").mkdir()
     (target / "inventory.xml").write_bytes((folder / "inventory.xml").read_bytes())
     text, catalogue = (folder / "events.xml").read_text(), obspy.Catalog()
+    every_s = _clear_shift_s(obspy.read_events(folder / "events.xml"), times)
     for number in range(times):
         renamed = text.replace("smi:local/", f"smi:copy{number}/").encode()
         for event in obspy.read_events(io.BytesIO(renamed)):
             source = _file_of(event, folder)
             stream = obspy.read(source)
             for trace in stream:
-                trace.stats.starttime += number * REPEAT_EVERY_S
+                trace.stats.starttime += number * every_s
             for timed in (*event.origins, *event.picks):
-                timed.time += number * REPEAT_EVERY_S
+                timed.time += number * every_s
             stream.write(target / "waveforms" / f"{number}-{source.name}", "MSEED")
             catalogue.append(event)
     catalogue.write(target / "events.xml", "QUAKEML")
+
+
+def _clear_shift_s(events, times):
+    """The least shift, in whole minutes, that keeps every copy clear of the others' records."""
+    times_s = np.array([event.origins[0].time.timestamp for event in events])
+    gaps_s = np.subtract.outer(times_s, times_s)[..., None]
+    return next(
+        shift_s
+        for shift_s in itertools.count(60, 60)
+        if np.abs(gaps_s - shift_s * np.arange(1, times)).min() > APART_S
+    )
 
 
 def _file_of(event, folder):

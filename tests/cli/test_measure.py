@@ -1,5 +1,9 @@
+import copy
 import csv
 import io
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +11,10 @@ import obspy
 import pytest
 from lxml import etree
 from obspy.io.quakeml.core import _validate as is_valid_quakeml
+from obspy.taup import TauPyModel
 
+from codakc.readers.catalogue import read_events
+from tests.support.archives import Sample, classes
 from tests.support.commands import codakc, inputs, measure, measure_once, qopen_inputs, used
 
 
@@ -55,9 +62,10 @@ def test_bulletins_are_valid_and_read_back(german, tmp_path, kind):
     else:
         schema = next((Path(obspy.__file__).parent / "io/seiscomp/data").glob("sc*ml_0.12.xsd"))
         etree.XMLSchema(file=str(schema)).assertValid(etree.parse(path))
+    assert [each.energy_class for each in read_events(path)] == [each["kc"] for each in german]
     for read, event in zip(obspy.read_events(str(path)), german, strict=True):
-        classes = {each.magnitude_type: each.mag for each in read.magnitudes}
-        assert classes["Kc"] == pytest.approx(event["kc"])
+        by_type = {each.magnitude_type: each.mag for each in read.magnitudes}
+        assert by_type["Kc"] == pytest.approx(event["kc"])
         found = {each.waveform_id.id: each.mag for each in read.station_magnitudes}
         assert {stream: station["kc"] for stream, station in used(event).items()}.items() <= (
             found.items()
@@ -84,6 +92,63 @@ def test_bad_input_is_named_and_spares_the_old_output(tmp_path, flag, message):
     assert output.read_text() == "last week's"
 
 
+def test_an_input_is_never_overwritten(tmp_path):
+    sample = Sample(tmp_path)
+    assert "it is also --events" in sample.refusal("-o", sample.events_file())
+    page = tmp_path / "page"
+    assert "it is also another output" in sample.refusal("-o", page, "--report", page)
+
+
+def test_jobs_change_nothing(german):
+    assert measure(*qopen_inputs(), "--jobs=2") == german
+
+
+def test_a_report_changes_nothing(tmp_path):
+    sample, page = Sample(tmp_path), tmp_path / "page.html"
+    assert sample.measure("--streams=GR.BUG", f"--report={page}") == sample.measure(
+        "--streams=GR.BUG"
+    )
+    assert "GR.BUG..HHZ" in page.read_text()
+
+
+def test_a_station_with_several_streams_counts_once(tmp_path):
+    sample = Sample(tmp_path)
+    once = sample.measure()
+    station = next(each for each in sample.inventory[0] if each.code == "BUG")
+    station.channels.append(copy.deepcopy(station.select(channel="HHZ")[0]))
+    sample.stream += sample.stream.select(id="GR.BUG..HHZ").copy()
+    station[-1].code = sample.stream[-1].stats.channel = "BHZ"
+    twice = sample.measure()
+    assert classes(twice) == classes(once) | {"GR.BUG..BHZ": "duplicate_stream"}
+    assert (twice["kc"], twice["station_count"]) == (once["kc"], once["station_count"])
+
+
+def test_a_deep_event_without_picks_has_its_coda_after_s(data):
+    deep = max(measure_once(*inputs(data / "kamchatka-2019")), key=lambda each: each["depth_km"])
+    model = TauPyModel("iasp91")
+    assert len(used(deep)) >= 3
+    for station in used(deep).values():
+        p, s = (
+            model.get_travel_times(deep["depth_km"], station["distance_km"] / 111.195, names)[
+                0
+            ].time
+            for names in (["p", "P"], ["s", "S"])
+        )
+        assert station["window"][0] > s + (s - p) / 2
+
+
+def test_a_piped_catalogue_in_an_ascii_locale_without_obspy():
+    script = "import sys, codakc.cli.main as m; m.main(); sys.exit('obspy' in sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "measure", *qopen_inputs(), "--events=/dev/stdin"],
+        input="id,time,lat,lon,depth\nАхен,2002-07-22T05:45:04.6,50.89,6.21,17\n".encode(),
+        env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        capture_output=True,
+        check=True,
+    )
+    assert done.stdout.decode().startswith("Ахен  2002-07-22T05:45:04.6  Kc 1")
+
+
 def test_small_ridgecrest_events_fall_below_class_10(data):
     folder = data / "ridgecrest-2019"
     with (folder / "overlapping-events.csv").open() as table:
@@ -97,10 +162,10 @@ def test_small_ridgecrest_events_fall_below_class_10(data):
         for event in obspy.read_events(folder / "events.xml")
         if event.magnitudes[0].mag <= 3.3
     } - disturbed
-    classes = [event["kc"] for event in measure_once(*inputs(folder)) if event["id"] in small]
-    classes = [kc for kc in classes if kc is not None]
-    assert len(classes) >= 4
-    assert max(classes) < 10
+    kcs = [event["kc"] for event in measure_once(*inputs(folder)) if event["id"] in small]
+    kcs = [kc for kc in kcs if kc is not None]
+    assert len(kcs) >= 4
+    assert max(kcs) < 10
 
 
 def test_samos_lands_near_15(data):

@@ -99,6 +99,12 @@ def test_magnitudes_and_class(sample):
         assert next(iter(event.magnitudes)) == "Mww"
 
 
+def test_a_bad_magnitude_costs_only_its_column(sample, caplog):
+    path = sample.write("t.csv", "time,lat,lon,ML,Ks\n2019-07-26T01:02:03,1,2,<3,9.5\n")
+    assert read_events(path)[0].magnitudes == {"Ks": 9.5}
+    assert "line 2: ML '<3' is not a number; that column is left out" in caplog.text
+
+
 def test_picks_move_the_window(sample, clean):
     sample.event.picks = []
     assert classes(sample.measure())["GR.BFO..HHZ"][1] > classes(clean)["GR.BFO..HHZ"][1] + 2

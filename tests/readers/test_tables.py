@@ -104,6 +104,7 @@ def test_the_whole_column_settles_the_order_of_a_date():
         ("time,level\n2019-07-26 15:19:53,12.Jan\n", "level '12.Jan' is not a number"),
         ("time;level\n2019-07-26 1:2:3;1.5\n2019-07-26 1:2:3;1,234\n", "line 3.*among decimal"),
         ("time,level,Level\n2019-07-26 15:19:53,1,2\n", "two columns for level"),
+        ("Time (JST),level\n2019-07-26 15:19:53,1\n", "local time"),
         ("time (local),level\n2019-07-26 15:19:53,1\n", "local time"),
         ('time,name\n2019-07-26 1:2:3,"a\n2019-07-27 1:2:3,b\n', "line 2.*never closed"),
         ("when,level\n1,2\n", "no column for time; its headings are when, level"),
@@ -121,6 +122,16 @@ def test_what_cannot_be_known_is_named(text, message):
 )
 def test_spellings_of_one_longitude(text):
     assert parse_angle(text, "EW") == pytest.approx(-117.55)
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page():
+    with pytest.raises(InputError, match="line 2: a byte is not UTF-8"):
+        Table("t", "Время;Имя\n".encode() + b"2019-07-26;\xe9\n", {}, (), Spelling())
+
+
+def test_a_row_of_totals_is_no_entry(caplog):
+    assert table("name,time,level\na,2019-07-26,1\nTotal,,1\n").texts("name") == ["a"]
+    assert "line 3: 'Total' is taken for a remark" in caplog.text
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))

@@ -95,7 +95,7 @@ def refuse_to_overwrite(arguments: argparse.Namespace, *outputs: Path | None) ->
     taken = {
         Path(name).resolve(): f"--{flag.replace('_', '-')}"
         for flag in flags
-        if (name := getattr(arguments, flag, None))
+        if (name := getattr(arguments, flag, None)) and os.path.lexists(name)
     }
     for output in filter(None, outputs):
         if output.resolve() in taken and not output.is_char_device():

@@ -8,6 +8,7 @@ from codakc.kernel.planning import MIN_DEPTH_KM
 from codakc.kernel.traveltime import MAX_DEPTH_KM
 from codakc.readers.documents import Document
 from codakc.readers.events import Event, located
+from codakc.readers.notices import warn_once
 from codakc.readers.positions import POSITION_COLUMNS, positions_in
 from codakc.readers.tables import MAX_TABLE_BYTES, Columns, Spelling, Table
 
@@ -60,14 +61,22 @@ def _depths_km(table: Table) -> list[float | None]:
 
 
 def _magnitudes(table: Table) -> list[dict[str, float]]:
+    kinds = table.texts("magnitude type")
     rows = [
         {} if value is None else {kind or "M": value}
-        for kind, value in zip(
-            table.texts("magnitude type"), table.numbers("magnitude"), strict=True
-        )
+        for kind, value in zip(kinds, _sizes(table, "magnitude"), strict=True)
     ]
     for kind in MAGNITUDE_TYPES:
-        for row, value in zip(rows, table.numbers(kind), strict=True):
+        for row, value in zip(rows, _sizes(table, kind), strict=True):
             if value is not None:
                 row.setdefault(kind, value)
     return rows
+
+
+def _sizes(table: Table, name: str) -> list[float | None]:
+    """Measuring needs no magnitude, so a bad one does not stop it."""
+    try:
+        return table.numbers(name)
+    except InputError as error:
+        warn_once(f"{error}; that column is left out")
+        return [None] * len(table)

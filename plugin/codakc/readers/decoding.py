@@ -23,6 +23,7 @@ def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> tuple[s
         if known:
             where = f" (byte {error.start})" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"{path} is not {known} text{where}") from None
+        _refuse_damaged_utf8(raw, path)
         guessed = _code_page(raw[:_SAMPLE_BYTES])
         text = raw.removeprefix(b"\xef\xbb\xbf").decode(guessed, errors="replace")
     else:
@@ -32,6 +33,15 @@ def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> tuple[s
     if "\x00" in text:
         raise InputError(f"{path} is not a text file")
     return text, guessed
+
+
+def _refuse_damaged_utf8(raw: bytes, path: Path | str) -> None:
+    """Text in a code page is hardly ever valid UTF-8, so mostly valid text is UTF-8."""
+    text = raw.decode(errors="replace")
+    bad = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * bad:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{path}, line {line}: a byte is not UTF-8, though the rest is")
 
 
 def _code_page(sample: bytes) -> str:

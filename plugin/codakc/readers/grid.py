@@ -11,6 +11,7 @@ from codakc.readers.notices import warn_once
 
 SEPARATORS = ("|", "\t", ";", ",", " ")
 HEADER_WITHIN_LINES = 200
+_TOTALS = ("total", "sum", "mean", "average", "итого", "всего")
 _LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 # In a table aligned with blanks, a date with its time is one cell, and so is a name with its unit.
 _WORD = re.compile(r'"[^"]*"|\S+(?: +[(\[][^)\]]*[)\]])?')
@@ -55,7 +56,8 @@ def rows_below(
             not "".join(cells).strip("-=+:_ ")
         ):
             continue
-        if lines[number - 1].startswith("#") or (filled == 1 and width > 2):
+        is_total = filled < width and cells[0].lower().rstrip(":") in _TOTALS
+        if lines[number - 1].startswith("#") or (filled == 1 and width > 2) or is_total:
             warn_once(f"{path}, line {number}: {cells[0][:40]!r} is taken for a remark")
             continue
         if separator == " " and len(cells) > width:

@@ -6,6 +6,7 @@ What a file leaves open is settled from the whole column or from an option, neve
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -29,7 +30,7 @@ TIME_COLUMNS: Columns = {
     ),
     "date": ("origin date", "event date", "дата"),
     "year": ("yr", "yyyy", "год"),
-    "month": ("mo", "mon", "месяц", "мес"),
+    "month": ("mo", "mon", "mm", "месяц", "мес"),
     "day": ("dy", "dd", "день", "число"),
     "hour": ("hr", "hh", "час", "ч"),
     "minute": ("min", "mi", "mn", "минута", "мин"),
@@ -75,16 +76,19 @@ class Table:
         lacking = [name for name in required if name not in self]
         if layout is None or lacking:
             seen = f"; its headings are {', '.join(layout.headings)[:200]}" if layout else ""
+            if self._guessed_page:
+                seen += f" (read as {self._guessed_page}; if that is wrong, give --encoding)"
             raise InputError(f"{path} has no column for {', '.join(lacking or columns)}{seen}")
         last_is_used = any(len(layout.headings) - 1 in at for at in places.values())
         self._lines: list[int] = []
+        self._disputed: set[str] = set()
         self._cells: dict[str, list[str]] = {name: [] for name in places}
         for number, cells in grid.rows_below(lines, layout, last_is_used, path):
             self._lines.append(number)
             for name, at in places.items():
                 self._cells[name].append(cells[at[0]])
                 if len(at) > 1 and any(cells[other] != cells[at[0]] for other in at):
-                    raise InputError(f"{path} has two columns for {name}; rename one")
+                    self._disputed.add(name)
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -140,6 +144,8 @@ class Table:
         ]
 
     def _column(self, name: str) -> list[str]:
+        if name in self._disputed:
+            raise InputError(f"{self.path} has two columns for {name}; rename one")
         return self._cells.get(name) or [""] * len(self)
 
     def _parsed(
@@ -161,8 +167,8 @@ class Table:
             parts = zip(*map(self._column, names), strict=True)
             return [mark.join(filter(None, row)) for row in parts]
 
-        days = self._cells.get("date") or joined(_DATE_PARTS, "-")
-        clocks = self._cells.get("time") or joined(_CLOCK_PARTS, ":")
+        days = joined(["date"] if "date" in self.headings else _DATE_PARTS, "-")
+        clocks = joined(["time"] if "time" in self.headings else _CLOCK_PARTS, ":")
         clock_alone = re.compile(r"\d\d?[:\s].*|\d{6}([.,]\d*)?|\d\d?[-.]\d\d[-.]\d\d([.,]\d+)?|")
         return [
             f"{day} {clock}".strip() if clock_alone.fullmatch(clock) else clock
@@ -193,7 +199,7 @@ class Table:
         heading = " ".join(self.headings.get(name, "") for name in TIME_COLUMNS).strip()
         if offset := _OFFSET.search(heading):
             return int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
-        if re.search("local|местн|мск", heading.lower()):
+        if re.search(r"(?i:local|местн|мск)|[(\[](?!GMT)([A-Z]{2,3}T|MSK)[)\]]", heading):
             raise InputError(
                 f"{self.path}: {heading!r} is local time; name the zone, as in 'time (UTC+12)'"
             )
@@ -223,5 +229,6 @@ def _places(headings: list[str], columns: Columns) -> dict[str, list[int]]:
     return places
 
 
+@lru_cache(maxsize=4096)
 def _key(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.casefold())

@@ -32,6 +32,8 @@ def write_table(events: Iterable[EventResult], settings: Settings, out: TextIO) 
 
 def printable(text: str) -> str:
     """Keep control characters in the input away from the terminal."""
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
