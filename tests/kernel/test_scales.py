@@ -10,6 +10,7 @@ from codakc import Reason, Settings, Site, measure_record
 from codakc.kernel.filters import BandPass, Seismograph
 from codakc.kernel.peak import read_peaks
 from codakc.kernel.traces import Trace
+from tests.support.records import with_counts
 from tests.support.synthetic import ORIGIN, PICKS, TONE_HZ, coda_rms_m_s, tone_record
 
 # The band-pass delays a 1.2 Hz envelope by √2 / (π × 1 Hz).
@@ -91,11 +92,13 @@ def test_peak_window_starts_after_s_and_lasts_150_s(measured, factor, start_s):
 
 
 def test_peak_window_ends_at_twice_the_noise(measured):
-    noise_m_s = coda_rms_m_s(100.0, 1e-6)
-    # Two tones beat, so coda plus noise is twice the noise where the two are equal.
-    assert measured(tone_record(noise_m_s=noise_m_s), method="peak").window_s[1] == pytest.approx(
-        105, abs=12
+    # A hum with the displacement of the coda at 100 s. Two tones beat, so coda plus noise is
+    # twice the noise where the two are equal.
+    hum_counts = 1e9 * np.sqrt(2) * coda_rms_m_s(100.0, 1e-6) * 1.7 / TONE_HZ
+    record = with_counts(
+        tone_record(), ORIGIN, lambda t, counts: counts + hum_counts * np.sin(2 * np.pi * 1.7 * t)
     )
+    assert measured(record, method="peak").window_s[1] == pytest.approx(105, abs=12)
 
 
 def test_small_event_correction(measured):

@@ -18,6 +18,8 @@ SAME_EVENT_S = 20.0
 WITNESS_SHARE = 0.5
 # The calibration's errors weigh as much as this many of the event's own stations.
 PRIOR_STATIONS = 3.0
+# No mean removes an event's departure from the curve: 0.0006 /s (Gusev 1995) over some 40 s.
+SHARED_SIGMA = 0.04
 
 
 def shared_delay_s(stations: Sequence[StationResult], depth_km: float) -> float | None:
@@ -71,7 +73,9 @@ def network_class(stations: Sequence[StationResult]) -> tuple[float | None, floa
     mean, freedom = fmean(classes), len(classes) - 1
     stated = math.hypot(*sigmas) / math.sqrt(len(classes))
     seen = math.hypot(*(kc - mean for kc in classes)) / math.sqrt(max(freedom, 1))
-    return mean, _pooled(stated, seen, freedom) / math.sqrt(len(classes))
+    variance = _pooled(stated, seen, freedom) ** 2
+    shared = min(SHARED_SIGMA**2, variance)
+    return mean, math.sqrt(shared + (variance - shared) / len(classes))
 
 
 def _pooled(stated: float, seen: float, freedom: int) -> float:

@@ -58,11 +58,14 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     kc += delta_comp + delta_depth
     if settings.small_event_correction:
         kc = _allow_for_faster_decay(kc, sum(amplitude.window_s) / 2, scale)
+    sigma = scale.errors.sigma(reduction.readings, reduction.components, corrected=corrected)
+    if reduction.method == "power":
+        # The errors hold for 0.8 of class a unit of lg S, and the parabola's slope is 0.4 to 1.4.
+        half = sigma / CLASS_PER_LG_POWER
+        sigma = (formula.continued(level + half) - formula.continued(level - half)) / 2
     return StationClass(
         kc=kc,
-        uncertainty=scale.errors.sigma(
-            reduction.readings, reduction.components, corrected=corrected
-        ),
+        uncertainty=sigma,
         delta_st=delta_st,
         delta_comp=delta_comp,
         delta_depth=delta_depth,

@@ -1,5 +1,6 @@
 """One earthquake: a class for each station, and their mean."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ from codakc.kernel.consensus import SAME_EVENT_S, mark_outliers, network_class, 
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Origin, Record, Span
 from codakc.kernel.results import EventResult, StationResult
+from codakc.kernel.scales import METHODS
 from codakc.kernel.station import measure_record, stream_of
 from codakc.kernel.traces import Flaw
 from codakc.kernel.traveltime import model_times_s
@@ -18,7 +20,6 @@ from codakc.settings import Settings
 # Seismometers before accelerometers, and broad bands before short periods.
 INSTRUMENT_ORDER = "HLPN"
 BAND_ORDER = "HBCESDF"
-SHORTEST_CUT_S = 15.0
 
 
 def measure_event(
@@ -51,9 +52,12 @@ def measure_event(
     depth_km = (origin and origin.depth_km) or 0.0
     delay_s = shared_delay_s(stations, depth_km)
     if delay_s is not None:
-        may_cut = settings.window == "full" and window_s is None
+        shortest_s = math.inf
+        if settings.window == "full" and window_s is None:
+            scale = calibration.scale(settings.scale_name)
+            shortest_s = max(METHODS[settings.scale_name].shortest_s, scale.shortest_full_window_s)
         for number, measure in again.items():
-            stations[number] = _heed(stations[number], delay_s, depth_km, measure, may_cut)
+            stations[number] = _heed(stations[number], delay_s, depth_km, measure, shortest_s)
     stations = mark_outliers(stations)
     kc, uncertainty = network_class(stations)
     relation = calibration.scale(settings.scale_name).magnitude
@@ -85,7 +89,7 @@ def _heed(
     delay_s: float,
     depth_km: float,
     measure: Callable[[Span], StationResult],
-    may_cut: bool,
+    shortest_s: float,
 ) -> StationResult:
     """Keep a station's window clear of an earthquake that the others have seen."""
     if result.window_s is None or result.distance_km is None:
@@ -97,7 +101,7 @@ def _heed(
         return result
     detail = f"most stations see another earthquake, due here at about {delay_s + p_s:.0f} s"
     flaws = (*result.flaws, Flaw(delay_s + p_s, end_s, Reason.OTHER_EVENT, detail))
-    if may_cut and delay_s + p_s - start_s >= SHORTEST_CUT_S:
+    if delay_s + p_s - start_s >= shortest_s:
         shorter = measure((start_s, delay_s + p_s))
         if shorter.used:
             return replace(shorter, flaws=flaws)

@@ -49,6 +49,13 @@ class Plan:
         return self.method.default_min_snr if chosen is None else chosen
 
     @property
+    def shortest_s(self) -> float:
+        """The shortest window that is chosen unattended."""
+        if self.settings.window == "full":
+            return max(self.method.shortest_s, self.scale.shortest_full_window_s)
+        return self.method.shortest_s
+
+    @property
     def noise_s(self) -> Span:
         return self.onsets.quiet_until_s - NOISE_LENGTH_S, self.onsets.quiet_until_s
 
@@ -95,7 +102,7 @@ def plan_record(
     plan = locate_coda(origin, site, picks, calibration, settings)
     start_s, end_s = plan.coda_s
     paper_power = settings.method == "power" and settings.window == "paper"
-    needed_s = plan.method.paper_length_s if paper_power else plan.method.shortest_s
+    needed_s = plan.method.paper_length_s if paper_power else plan.shortest_s
     if end_s - start_s < needed_s:
         raise RejectionError(
             Reason.TOO_FAR,
@@ -128,7 +135,7 @@ def locate_coda(
             zone = term.own_zones.get(zone, zone)
         if term.excluded and zone not in term.own_zones.values():
             raise RejectionError(Reason.STATION_EXCLUDED, term.excluded)
-    curve = scale.curve(zone, term)
+    curve = scale.curve(zone, term, origin)
     onsets = find_onsets(picks, origin.time_s, distance_km, depth_km)
     start_s = scale.coda_start.earliest_s(onsets.p_s, onsets.s_s, settings.s_lag_factor)
     return Plan(

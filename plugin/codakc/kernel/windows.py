@@ -70,7 +70,7 @@ def _candidates(screening: Screening) -> list[Span]:
     if flaws:
         screening.look_until(plan.coda_s[1])
         spans_s, flaws = screening.clean_spans(plan.coda_s)
-    spans_s = [span for span in spans_s if _length_s(span) >= method.shortest_s]
+    spans_s = [span for span in spans_s if _length_s(span) >= plan.shortest_s]
     if not spans_s:
         raise flaws[0].rejection() if flaws else _too_short(plan.coda_s[0], screening)
     if plan.settings.window == "full":
@@ -87,7 +87,7 @@ def _candidates(screening: Screening) -> list[Span]:
 
 def _loud_part(span_s: Span, screening: Screening) -> Span:
     loud_s = span_s[0], _loud_until_s(span_s, screening)
-    if _length_s(loud_s) < screening.plan.method.shortest_s:
+    if _length_s(loud_s) < screening.plan.shortest_s:
         raise _low_snr(span_s, screening)
     return loud_s
 
@@ -110,7 +110,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     onsets = screening.other_events(window_s)
     for onset in onsets:
         rest_s = window_s[0], onset.lapse_s
-        enough = _length_s(rest_s) >= plan.method.shortest_s
+        enough = _length_s(rest_s) >= plan.shortest_s
         if enough and window_snr(rest_s, screening) >= plan.min_snr:
             screening.note(_other_event(onset))
             return rest_s

@@ -19,6 +19,7 @@ RINGING_S = 2.0
 SHOWS_RATIO = 3.0
 # The slowest that the scales' filters die away: a factor of ten in power.
 DECADE_S = 0.8
+MOST_DECADES = 12
 
 
 def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
@@ -56,7 +57,7 @@ def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:
         end_s = start_s + length / counts.rate_hz
         ratio = (largest[number] / around[number]) if motion is None else _rise(motion, start_s)
         if ratio >= SHOWS_RATIO:
-            ringing_s = DECADE_S * max(math.log10(ratio) - 1, 0)
+            ringing_s = DECADE_S * min(max(math.log10(ratio) - 1, 0), MOST_DECADES)
             detail = f"{code} has a spike or step at {start_s:.1f} s"
             flaws.append(Flaw(start_s, end_s + ringing_s, Reason.SPIKE, detail))
     return flaws
