@@ -40,6 +40,17 @@ def test_what_measure_writes_comes_back_with_its_outliers(kind, tmp_path):
         assert np.isfinite(witnesses).all()
 
 
+def test_a_csv_edited_near_its_end_is_read_once(tmp_path):
+    series = make_series(0, events=5)
+    path = series.write_as("csv", tmp_path / "results.csv")
+    plain = read(path)
+    path.write_text(",TRUE,".join(path.read_text().rsplit(",true,", 1)))
+    edited = read(path)
+    assert not edited.left_out
+    for name, column in vars(plain.rows).items():
+        np.testing.assert_array_equal(getattr(edited.rows, name), column)
+
+
 def test_a_later_file_replaces_an_earlier_value(tmp_path):
     old, new = tmp_path / "old.csv", tmp_path / "new.csv.gz"
     old.write_text(HEADER + "a,2020-01-01T00:00:00,X.A..Z,11\na,2020-01-01T00:00:00,X.B..Z,12\n")
@@ -117,7 +128,7 @@ def results(**event):
         (results(time=None), "event a.*no time"),
         (results(stations=[{"stream": "X.A", "kc": "high"}]), "event a.*high"),
         (results(stations=[3]), "event a"),
-        ("<seiscomp><EventParameters>", "not well-formed"),
+        ("<seiscomp><EventParameters>", "damaged or cut short"),
         ("<FDSNStationXML/>", "neither SCML nor QuakeML"),
     ],
 )

@@ -3,7 +3,8 @@
 import math
 from array import array
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -104,6 +105,21 @@ class Collector:
         number = self._event_numbers.setdefault(name, len(self._events))
         self._events[number : number + 1] = [(time_s, kc, depth_km, latitude_deg, longitude_deg)]
         return number
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Forget the values noted in the block if it raises."""
+        count, left_out, streams = (
+            len(self._numbers),
+            self.left_out.copy(),
+            dict(self._stream_numbers),
+        )
+        try:
+            yield
+        except Exception:
+            del self._numbers[count:]
+            self.left_out, self._stream_numbers = left_out, streams
+            raise
 
     def admits(self, used: bool, reason: str | None) -> bool:
         """Whether a record counts. An outlier does: that is what a gain error looks like."""

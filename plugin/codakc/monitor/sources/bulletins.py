@@ -1,27 +1,23 @@
-"""Station classes from SCML and QuakeML, an origin at a time.
+"""Station classes from SCML and QuakeML, an origin at a time."""
 
-ObsPy would hold every pick of a bulletin in memory, and takes about a millisecond for each.
-"""
-
-import io
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
-
-from lxml import etree
 
 from codakc.errors import InputError
 from codakc.monitor.sources.results import time_of
 from codakc.monitor.values import NAN, Collector
+from codakc.readers.documents import Document, Node
 
 Element = Any
 
 _CODES = ("networkCode", "stationCode", "locationCode", "channelCode")
 _REJECTION = re.compile(r"(\S+) not used: (\w+)")
-_WHOLES = ("origin", "event", "pick", "amplitude")
+# Picks and amplitudes are named so that they are freed as they pass.
+_WHOLES = {"seiscomp": ("origin", "event", "pick", "amplitude"), "quakeml": ("event",)}
 # Origins that no event gathers are one earthquake if they are as close as this.
 SAME_EVENT_S = 10.0
 
@@ -35,37 +31,24 @@ class _Solution:
     records: list[tuple[str, float, bool, str | None]]
 
 
-def read_bulletin(path: Path, raw: bytes, collector: Collector, magnitude_type: str) -> None:
+def read_bulletin(document: Document, collector: Collector, magnitude_type: str) -> None:
     """Each event counts once: through its preferred origin, else the last that has classes."""
-    reader = _Reader(collector, magnitude_type)
-    try:
-        for element in _wholes(raw, path):
-            reader.take(element)
-    except etree.XMLSyntaxError as error:
-        raise InputError(f"{path} is not well-formed XML: {error.msg}") from None
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{path}, line {element.sourceline}: {error}") from None
+
+    def read(nodes: Iterator[Node]) -> _Reader:
+        reader = _Reader(collector, magnitude_type)
+        for node in nodes:
+            try:
+                reader.take(node.element)
+            except ValueError as error:
+                raise InputError(f"{node.place}: {error}") from None
+        return reader
+
+    if document.root_tag not in _WHOLES:
+        raise InputError(f"{document.name} is neither SCML nor QuakeML")
+    reader = document.parse(_WHOLES[document.root_tag], read)
     reader.finish()
-    if reader.types and magnitude_type not in reader.types:
+    if magnitude_type not in reader.types:
         collector.other_types.update(reader.types)
-
-
-def _wholes(raw: bytes, path: Path) -> Iterator[Element]:
-    """The children of the event parameters, each freed after its turn."""
-    tags = [f"{{*}}{name}" for name in _WHOLES]
-    source = io.BytesIO(raw.lstrip())
-    parser = etree.iterparse(source, tag=tags, resolve_entities=False, remove_comments=True)
-    for _, element in parser:
-        parent = element.getparent()
-        if parent is not None and etree.QName(parent).localname.lower() == "eventparameters":
-            yield element
-            element.clear()
-            while element.getprevious() is not None:
-                del parent[0]
-    if etree.QName(parser.root).localname not in ("seiscomp", "quakeml"):
-        raise InputError(f"{path} is neither SCML nor QuakeML")
 
 
 class _Reader:
@@ -76,7 +59,7 @@ class _Reader:
         self.events: list[tuple[str, list[str], bool]] = []
 
     def take(self, element: Element) -> None:
-        kind = etree.QName(element).localname
+        kind = element.tag.rpartition("}")[2]
         if kind == "origin":
             self._solve(element, element, element.findall("{*}stationMagnitude"), 1.0)
         elif kind == "event":
@@ -129,7 +112,7 @@ class _Reader:
         name = origin.get("publicID")
         comments = (each.text or "" for each in origin.iterfind("{*}comment/{*}text"))
         reasons = {found[1]: found[2] for text in comments if (found := _REJECTION.match(text))}
-        records = []
+        records: list[tuple[str, float, bool, str | None]] = []
         for magnitude in magnitudes:
             # One pass over the children is several times as fast as a search for each.
             parts = {each.tag.rpartition("}")[2]: each for each in magnitude.iterchildren("{*}*")}
@@ -138,9 +121,9 @@ class _Reader:
             if kind != self.magnitude_type:
                 continue
             if "waveformID" not in parts:
-                self.collector.left_out["no_stream"] += 1
+                records.append(("", NAN, False, "no_stream"))
                 continue
-            stream = ".".join(parts["waveformID"].get(code, "") for code in _CODES)
+            stream = sys.intern(".".join([parts["waveformID"].get(code, "") for code in _CODES]))
             failed = "passedQC" in parts and (parts["passedQC"].text or "").strip() in (
                 "false",
                 "0",
