@@ -91,7 +91,7 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
 
 def refuse_to_overwrite(arguments: argparse.Namespace, *outputs: Path | None) -> None:
     """Raise InputError if an output is one of the inputs, or another output."""
-    flags = ("events", "inventory", "waveforms", "stations", "calibration", "zone_file")
+    flags = ("events", "inventory", "waveforms", "stations", "calibration", "zone_file", "moments")
     taken = {
         Path(name).resolve(): f"--{flag.replace('_', '-')}"
         for flag in flags

@@ -15,6 +15,7 @@ _SAMPLE_BYTES = 1 << 20
 def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the code page if it had to be guessed."""
     known = encoding or wide_encoding(raw)
+    guessed = None
     try:
         text = raw.decode(known or "utf-8")
     except LookupError:
@@ -26,8 +27,6 @@ def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> tuple[s
         _refuse_damaged_utf8(raw, path)
         guessed = _code_page(raw[:_SAMPLE_BYTES])
         text = raw.removeprefix(b"\xef\xbb\xbf").decode(guessed, errors="replace")
-    else:
-        guessed = None
     # DOS programs end a file with Ctrl-Z, and joined files keep each part's byte-order mark.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:

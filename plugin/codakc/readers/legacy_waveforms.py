@@ -72,6 +72,6 @@ def _has_format(path: Path, raw: bytes, name: str) -> bool:
 
 @cache
 def _detector(name: str) -> Callable[[Any], bool]:
-    detector: Callable[[Any], bool]
-    detector = entry_points(group=f"obspy.plugin.waveform.{name}")["isFormat"].load()
+    entry = entry_points(group=f"obspy.plugin.waveform.{name}")["isFormat"]
+    detector: Callable[[Any], bool] = entry.load()
     return detector

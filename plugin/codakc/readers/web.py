@@ -20,7 +20,7 @@ _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 class _KeepTheBody(HTTPRedirectHandler):
     """urllib would repeat a redirected POST as a GET, without the list of streams."""
 
-    def redirect_request(self, req: Request, *answer: Any) -> Request:  # type: ignore[override]
+    def redirect_request(self, req: Request, *answer: Any) -> Request:
         return Request(answer[-1], req.data, req.headers)
 
     http_error_308 = HTTPRedirectHandler.http_error_302

@@ -108,7 +108,7 @@ class _Builder:
     def event(self, entry: EventEntry) -> list[Element]:
         event = self.public("event", entry.id)
         if entry.origin is None:
-            _add(event, comment={"text": "no class: no_origin"})
+            self.comment(event, entry.comments or ["not measured: no_origin"])
             return [event]
         origin_id = entry.origin.id or f"{entry.id}/origin"
         _add(event, preferredOriginID=self.identifier(origin_id))
@@ -150,11 +150,14 @@ class _Builder:
             _add(
                 element, depth={"value": round(origin.depth_km * (1000 if self.quakeml else 1), 6)}
             )
+        self.comment(element, comments)
+        return element
+
+    def comment(self, element: Element, comments: Sequence[str]) -> None:
         for number, text in enumerate(comments):
             _add(
                 element, comment={"text": text, "id": None if self.quakeml else f"codakc/{number}"}
             )
-        return element
 
     def magnitude(self, entry: MagnitudeEntry, origin_id: str) -> Element:
         element = self.public("magnitude", f"{origin_id}/netMag/{entry.type}")
