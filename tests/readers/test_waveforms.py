@@ -160,6 +160,16 @@ def test_damage_costs_only_what_is_damaged(sample, clean, caplog):
     assert "stream.pickle is not a waveform file" in caplog.text
 
 
+@pytest.mark.parametrize("offset", [10, 300], ids=["station code", "samples"])
+def test_a_damaged_record_becomes_a_gap(sample, clean, caplog, offset):
+    sample.stream = sample.stream.select(id="GR.BUG..HHZ")
+    raw = bytearray(sample.waveform_file(reclen=512).read_bytes())
+    raw[-2 * 512 + offset] ^= 0xC0
+    found = classes(sample.measure(waveforms=sample.write("damaged.mseed", bytes(raw))))
+    assert found == {"GR.BUG..HHZ": pytest.approx(classes(clean)["GR.BUG..HHZ"], abs=2e-3)}
+    assert "damaged.mseed is cut short or damaged" in caplog.text
+
+
 def test_a_catalogue_in_local_time_is_noticed(sample, caplog):
     sample.origin.time += 12 * 3600
     assert sample.measure()["reason"] == "no_data"

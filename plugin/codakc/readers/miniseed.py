@@ -58,7 +58,7 @@ def decode(pieces: Iterable[bytes], name: str, span_s: Span) -> Streams:
     pieces = list(pieces)
     try:
         return _decode(pieces, span_s)
-    except MiniSEEDError:
+    except (MiniSEEDError, UnicodeDecodeError):
         pieces = [_sound_records(raw, name, unpack=True) for raw in pieces]
     try:
         return _decode(pieces, span_s)
