@@ -176,3 +176,19 @@ def test_unusable_inventories_are_named(sample):
     for channel in channels(sample):
         channel.response = None
     assert "holds no response; ask for level=response" in sample.refusal()
+
+
+@pytest.mark.parametrize("name", ["awkward", "byron-2019", "kamchatka-2019", "samos-2020"])
+def test_real_stationxml_reads_as_obspy_reads_it(data, name):
+    path = data / name / "inventory.xml"
+    ours, theirs = read_inventory(path), obspy.read_inventory(path)
+    assert set(ours.epochs) == set(theirs.get_contents()["channels"])
+    for stream, (epoch, *_) in ours.epochs.items():
+        channel = theirs.select(*stream.split("."))[0][0][0]
+        assert (epoch.site.latitude_deg, epoch.doubt) == (channel.latitude, "")
+        assert epoch.response.gain == channel.response.instrument_sensitivity.value
+        sensor = channel.response.response_stages[0]
+        poles = np.array(sensor.poles) * (
+            2 * np.pi if "HERTZ" in sensor.pz_transfer_function_type else 1
+        )
+        assert epoch.response.poles[: len(poles)] == pytest.approx(tuple(poles))
