@@ -160,7 +160,7 @@ def test_damage_costs_only_what_is_damaged(sample, clean, caplog):
     assert "stream.pickle is not a waveform file" in caplog.text
 
 
-@pytest.mark.parametrize("offset", [9, 300], ids=["station code", "samples"])
+@pytest.mark.parametrize("offset", [16, 300], ids=["channel code", "samples"])
 def test_a_damaged_record_becomes_a_gap(sample, clean, caplog, offset):
     sample.stream = sample.stream.select(id="GR.BUG..HHZ")
     raw = bytearray(sample.waveform_file(reclen=512).read_bytes())
