@@ -28,7 +28,7 @@ from codakc.spectra.network import measure_network
 from codakc.spectra.ratios import UNKNOWN_SCATTER, Levels, PathFitter, fit_distance_path, linked
 from codakc.spectra.results import EventSpectrum
 from codakc.spectra.source import Population, fall_off, lg_corner, lg_moment_of, rupture_s
-from codakc.spectra.stations import duplicates, station_offsets
+from codakc.spectra.stations import duplicates, station_offsets, station_scatter
 from codakc.spectra.transfer import fit_transfer
 from codakc.spectra.typecurves import CLUSTER_RADIUS_KM, Cluster, find_clusters
 
@@ -36,6 +36,8 @@ log = logging.getLogger(__name__)
 
 LEAST_BANDS = 3
 MOST_BAND_SCATTER = 0.25
+# A band is wild if its stations scatter by more than this, and this many times the usual.
+WILD_SCATTER, WILD_FACTOR = 0.18, 2.5
 # Phillips et al. found this scatter in Mw. It stands in where too few moments are known.
 PUBLISHED_TIE_SCATTER = 0.12
 LEAST_TIE_EVENTS = 4
@@ -73,7 +75,7 @@ def calibrate(
     bands, levels = _fit_paths(survey, decays, clusters, _lg_moments(known), fit_path)
     depths_km = [origin.depth_km or 0.0 for origin in origins]
     calibration = SpectralCalibration(bands, clusters, (min(depths_km), max(depths_km)))
-    calibration = _fit_transfer(calibration, survey, known)
+    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, known)
     calibration = _tie(calibration, survey, known)
     spectra = [measure_spectrum(event, calibration) for event in (*survey.events, *unrecorded)]
     sizes = [each.mw.value for each in spectra if each.mw is not None]
@@ -157,6 +159,19 @@ def _fit_paths(
             ", ".join(left_out),
         )
     return bands, tables
+
+
+def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> SpectralCalibration:
+    """A robust fit hides tilt and pulses at long periods, which a single station would not."""
+    pairs = zip(survey.events, survey.ruptures_s, strict=True)
+    scatter = station_scatter([measure_network(e, calibration, s)[0] for e, s in pairs])
+    if not np.isfinite(scatter).any():
+        return calibration
+    wild = scatter > max(WILD_SCATTER, WILD_FACTOR * np.nanmedian(scatter))
+    bands = [each for row, each in enumerate(calibration.bands) if not wild[row]]
+    survey.keep([each.band for each in bands], "the stations disagree")
+    _require_bands(survey)
+    return replace(calibration, bands=bands)
 
 
 def _fit_transfer(

@@ -13,7 +13,8 @@ from codakc.spectra.calibrating import Fitted
 from codakc.spectra.decays import Readings, thinned
 from codakc.spectra.shape import observed_peaks
 from codakc.spectra.source_plots import frequency_axis
-from codakc.spectra.summary import station_scatter, ties
+from codakc.spectra.stations import station_scatter
+from codakc.spectra.summary import ties
 
 COLUMNS = 4
 DISTANCE = "hypocentral distance, km"

@@ -53,12 +53,10 @@ class Survey:
         return [record for event in self.events for record in event.records]
 
     def keep(self, bands: Sequence[Band], why_not_the_rest: str) -> None:
-        rows = [self.bands.index(band) for band in bands]
         self.dropped |= {band: why_not_the_rest for band in self.bands if band not in bands}
         self.bands = bands
         for number, event in enumerate(self.events):
-            records = [replace(r, power=r.power[rows], noise=r.noise[rows]) for r in event.records]
-            self.events[number] = replace(event, records=records)
+            self.events[number] = event.in_bands(bands)
 
     def codas(self, number: int, decays: Sequence[Decay], clusters: Sequence[Cluster]) -> Codas:
         return read_codas(self.events[number].records, decays, clusters, self.ruptures_s[number])

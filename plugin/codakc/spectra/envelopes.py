@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -94,6 +94,13 @@ class EventEnvelopes:
     origin: Origin | None
     records: Sequence[Envelopes]
     unusable: Sequence[Unusable] = ()
+    bands: Sequence[Band] = BANDS
+
+    def in_bands(self, bands: Sequence[Band]) -> "EventEnvelopes":
+        """With the rows of some of its bands alone."""
+        rows = [self.bands.index(band) for band in bands]
+        records = [replace(r, power=r.power[rows], noise=r.noise[rows]) for r in self.records]
+        return replace(self, records=records, bands=bands)
 
 
 @dataclass(frozen=True)
@@ -119,7 +126,7 @@ class EnvelopeReader:
             except Exception as error:  # A fault of ours in one record must not cost the others.
                 log.warning("%s could not be measured", stream, exc_info=True)
                 unusable.append(Unusable(stream, Reason.INTERNAL_ERROR, repr(error)))
-        return EventEnvelopes(event.id, event.origin, found, unusable)
+        return EventEnvelopes(event.id, event.origin, found, unusable, self.bands)
 
     def _envelopes(
         self, record: Record, channels: Sequence[Channel], origin: Origin | None

@@ -32,7 +32,8 @@ class SpectrumMeasurer:
 
 
 def measure_spectrum(event: EventEnvelopes, calibration: SpectralCalibration) -> EventSpectrum:
-    """Measure an event whose envelopes are in the calibration's bands."""
+    """Measure an event, and again with later windows where the early coda is not its own."""
+    event = event.in_bands([each.band for each in calibration.bands])
     spectra, early = measure_network(event, calibration)
     first = with_source(spectra, calibration)
     if first.mw is not None:

@@ -25,6 +25,8 @@ DEPARTURE_SPREAD = 0.03
 SOURCE_GUESS_ERROR = 0.4
 LEAST_SCATTER = 0.01
 UNKNOWN_SCATTER = 0.1
+# Few records fit too well, so their scatter leans on that figure as if it came from so many.
+SCATTER_PRIOR_RECORDS = 5.0
 LEAST_SITE_RECORDS = 2
 HUBER_STEPS, STEPS = 4, 8
 
@@ -123,6 +125,8 @@ def fit_distance_path(levels: Levels) -> PathFit:
         scatter = excess_scatter(residuals[telling], levels.errors[telling])
         scaled = residuals / np.hypot(scatter, levels.errors)
         trust = np.maximum((huber_weights if step < HUBER_STEPS else biweights)(scaled), 1e-3)
+    lean = SCATTER_PRIOR_RECORDS / (SCATTER_PRIOR_RECORDS + freedom.sum())
+    scatter = math.sqrt(scatter**2 + lean * (UNKNOWN_SCATTER**2 - scatter**2))
     path = DistancePath(
         frequency_hz, solution[p_at[0]], solution[q_at[0]], knots_km, solution[knot_at]
     )

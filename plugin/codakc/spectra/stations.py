@@ -12,7 +12,7 @@ from codakc.calibrate.robust import huber_weights, robust_sigma
 from codakc.kernel.reasons import Reason
 from codakc.spectra.codas import Codas
 from codakc.spectra.model import BandModel
-from codakc.spectra.results import Limit, NetworkSpectrum, StationSpectrum
+from codakc.spectra.results import EventSpectrum, Limit, NetworkSpectrum, StationSpectrum
 
 # A station is left out when its whole spectrum is this far off, in lg: a gain error, usually.
 LEAST_OUTLIER = 0.25
@@ -139,3 +139,12 @@ def network_spectrum(stations: Sequence[StationSpectrum]) -> NetworkSpectrum:
         np.where(enough & (counts > 1), scatter, np.nan),
         counts,
     )
+
+
+def station_scatter(spectra: Sequence[EventSpectrum]) -> Floats:
+    """By band: the standard deviation of stations about their event's mean, pooled over events."""
+    networks = [each.network for each in spectra if each.network]
+    scatter = np.array([each.scatter for each in networks])
+    freedom = np.isfinite(scatter) * (np.array([each.counts for each in networks]) - 1)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.sqrt(np.nansum(freedom * scatter**2, axis=0) / freedom.sum(axis=0)))

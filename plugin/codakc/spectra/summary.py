@@ -1,16 +1,14 @@
 """What a calibration rests on, in figures: for the terminal, the file and the report."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from codakc.arrays import Floats
 from codakc.spectra.bands import Band
 from codakc.spectra.calibrating import Fitted
-from codakc.spectra.results import EventSpectrum
+from codakc.spectra.stations import station_scatter
 from codakc.version import __version__
 from codakc.writers.table_writer import printable
 
@@ -26,15 +24,6 @@ class BandSummary:
     longest_s: float
     transfer: float
     scatter: float
-
-
-def station_scatter(spectra: Sequence[EventSpectrum]) -> Floats:
-    """By band: the standard deviation of stations about their event's mean, pooled over events."""
-    networks = [each.network for each in spectra if each.mw and each.network]
-    scatter = np.array([each.scatter for each in networks])
-    freedom = np.isfinite(scatter) * (np.array([each.counts for each in networks]) - 1)
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.sqrt(np.nansum(freedom * scatter**2, axis=0) / freedom.sum(axis=0)))
 
 
 def band_summaries(fitted: Fitted) -> list[BandSummary]:
