@@ -11,10 +11,13 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from tests.support.commands import codakc, inputs, measure
 from tests.support.doubled import doubled_archive
 from tests.support.series import found_in, seconds
 
+SHUFFLES = 200
 DATES = ("2019-07-06T00:00:00Z", "2019-07-07T00:00:00Z", "2019-07-07T18:00:00Z")
 
 
@@ -61,6 +64,12 @@ def main(folder):
     source = Path(os.environ["CODAKC_DATA"], "ridgecrest-2019")
     plain, doubled = measure(*inputs(source)), measure(*doubled_archive(source, folder, "", 0))
     print("as recorded:", found_in(monitor(plain, folder)))
+    random, alarms = np.random.default_rng(0), 0
+    for _ in range(SHUFFLES):
+        times = random.permutation([event["time"] for event in plain]).tolist()
+        shuffled = [event | {"time": time} for event, time in zip(plain, times, strict=True)]
+        alarms += bool(found_in(monitor(shuffled, folder)))
+    print(f"with the events in random order: {alarms} of {SHUFFLES} runs raise an alarm")
     streams = sorted({each["stream"] for event in plain for each in event["stations"]})
     for date in DATES:
         outcome = Counter()

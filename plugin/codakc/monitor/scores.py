@@ -12,6 +12,8 @@ from codakc.monitor.robust import median, step_scatter
 NETWORK_VALUES = 300
 # The same for the correlation between neighbours, in groups.
 NETWORK_GROUPS = 50
+# Among fewer groups than this, a step of the station's own would pass for that correlation.
+OWN_FROM_GROUPS = 12
 
 
 def normal_scores(residuals: Residuals, stations: list[slice]) -> list[Floats]:
@@ -44,6 +46,7 @@ def variance_inflations(scores: list[Floats], group_size: int) -> list[float]:
             ratios[station] = group_size * (step_scatter(means) / single) ** 2
             weights[station] = groups - 1
     network = np.median(ratios[weights > 0]) if weights.any() else 1.0
+    weights = np.maximum(weights - OWN_FROM_GROUPS, 0)
     blended = (weights * ratios + NETWORK_GROUPS * network) / (weights + NETWORK_GROUPS)
     return [max(1.0, float(each)) for each in blended]
 

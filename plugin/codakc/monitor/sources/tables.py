@@ -42,7 +42,7 @@ def read_csv(path: Path, raw: bytes, collector: Collector, how: Spelling) -> Non
 
 
 def _read_as_written(raw: bytes, collector: Collector) -> None:
-    """A row at a time, in a fifth of the memory that the general reader needs for so wide a table."""
+    """A row at a time: the general reader holds every cell, and this table is wide."""
     rows = csv.reader(io.TextIOWrapper(io.BytesIO(raw), "utf-8", newline=""), strict=True)
     headings, seen = next(rows), set()
     for (name, time), group in groupby(rows, itemgetter(0, 1)):
