@@ -21,20 +21,24 @@ DECAY_EXPONENT = 1.5
 DECAYS_LG_PER_S = np.array([[0.005], [0.01], [0.015], [0.015]])
 JUMP_WEIGHTS = np.array([0.1, 0.3, 0.4, 0.2])
 JUMP_AFTER_S, JUMP_BEFORE_S = 4, 8
+# A distant earthquake has no high bands left and no sharp onset: the measured band just swells.
+SWELL_BEFORE_S, SWELL_AFTER_S, SWELL_WEIGHT = 15, 12, 0.5
+# So it does when slow surface waves arrive, up to this many times the time of S.
+SURFACE_WAVES_UNTIL = 2.0
 LEAST_BEFORE_S = 4
 FALL_S, FALL_LG = 3, 0.3
 LONGEST_RUPTURE_S, LONGEST_BROADENING = 15.0, 1.3
 BASELINE_S = 20
 S_GROUP_S = 14
 JUDGED_S = 30
-# The measured band and the octave above it; the octave ripples less, but favours small events.
-SHARE_WEIGHTS = np.array([0.6, 0.4])
+# The octave above the measured band ripples less, but favours small events: its say is limited.
+OCTAVE_WEIGHT, OCTAVE_LIMITS_LG = 0.4, (-0.3, 0.3)
 SHARE_LIMITS = (0.01, 1.0)
 # A jump of this much in lg power is beyond doubt; a smaller one needs a larger share to count.
 SURE_JUMP = 0.4
 DOUBT_PER_JUMP = 2.5
 LEAST_JUMP = 0.28
-SUSPECT_SHARE, CERTAIN_SHARE = 0.12, 0.2
+SUSPECT_SHARE, CERTAIN_SHARE = 0.15, 0.3
 MARGIN_S = 1.0
 
 
@@ -56,9 +60,12 @@ def find_other_events(
     decay = times_s**-DECAY_EXPONENT * 10 ** (-DECAYS_LG_PER_S[: len(powers)] * times_s)
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
     weights = JUMP_WEIGHTS[: len(powers)] / JUMP_WEIGHTS[: len(powers)].sum()
-    lg_powers = weights @ np.log10(powers)
-    jumps = _jumps(lg_powers - weights @ np.log10(decay), at)
-    jumps[_still_direct(times_s, lg_powers, direct_end_s)[at]] = 0.0
+    lg_powers = np.log10(powers)
+    levels = lg_powers - np.log10(decay)
+    swells = SWELL_WEIGHT * _rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
+    swells[times_s[at] < SURFACE_WAVES_UNTIL * direct_end_s] = 0.0
+    jumps = np.maximum(_rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S), swells)
+    jumps[_still_direct(times_s, weights @ lg_powers, direct_end_s)[at]] = 0.0
     sharp = np.flatnonzero(jumps >= LEAST_JUMP)
     if not len(sharp):
         return []
@@ -86,14 +93,14 @@ def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Fl
     return times_s <= until_s
 
 
-def _jumps(lg_levels: Floats, at: Integers) -> Floats:
+def _rises(lg_levels: Floats, at: Integers, before_s: int, after_s: int) -> Floats:
     """The rise in level at each second, discounted where few seconds show it."""
     sums = running_sums(lg_levels)
-    before = np.minimum(at, JUMP_BEFORE_S)
-    after = np.minimum(len(lg_levels) - at, JUMP_AFTER_S)
+    before = np.minimum(at, before_s)
+    after = np.minimum(len(lg_levels) - at, after_s)
     rises = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
     return np.asarray(
-        rises * np.sqrt((1 / JUMP_AFTER_S + 1 / JUMP_BEFORE_S) / (1 / after + 1 / before))
+        rises * np.sqrt((1 / after_s + 1 / before_s) / (1 / after + 1 / before))
     )
 
 
@@ -128,5 +135,5 @@ def _lg_shares(
     delay = np.minimum((times_s[reached] - times_s[at]).astype(int), longest)
     brought = template[0, np.minimum(delay + judged_end - reached, longest)] - template[0, delay]
     shares = scales * brought / (energy[0, judged_end] - energy[0, judged_start])
-    weights = SHARE_WEIGHTS[: len(shares)]
-    return np.asarray(weights @ np.log10(np.clip(shares, *SHARE_LIMITS)) / weights.sum())
+    in_band, above = np.log10(np.clip(shares, *SHARE_LIMITS))[[0, -1]]
+    return np.asarray(in_band + OCTAVE_WEIGHT * np.clip(above - in_band, *OCTAVE_LIMITS_LG))
