@@ -92,4 +92,4 @@ def test_only_the_published_parabola_is_straightened(coefficients):
     straight = straightened(collector.values())
     assert (straight is None) == (len(coefficients) == 2)
     classes = (straight or collector.values()).rows.kc.reshape(3, 5)
-    assert np.diff(classes, axis=0) == pytest.approx(1.6 * np.log10(2))
+    assert np.diff(classes, axis=0) == pytest.approx(1.6 * np.log10(2), abs=1e-3)

@@ -13,6 +13,7 @@ from codakc.kernel.energy_class import CLASS_PER_LG_POWER
 from codakc.monitor.values import Values
 
 NOTE = "Classes were moved from the power scale's parabola to a line of 1.6 per lg amplitude."
+KNOTS = 200
 ROUNDING = 0.002
 
 
@@ -23,14 +24,17 @@ def straightened(values: Values) -> Values | None:
     if not np.isfinite(level).all():
         return None
     formula = load_calibration("kamchatka").scale("power").formula
-    corrections = rows.kc - np.array([formula.continued(each) for each in level.tolist()])
+    low, high = formula.valid_levels
+    knots = np.linspace(low, high, KNOTS)
+    # Beyond the parabola the scale is straight already, so the bend stays as it is at the ends.
+    bends = np.array([formula.published(each) for each in knots]) - CLASS_PER_LG_POWER * knots
+    straight = rows.kc - np.interp(level, knots, bends - bends[0])
 
     # On this scale what remains is the depth correction, which an event's stations share.
-    low, high = formula.valid_levels
+    corrections = straight - CLASS_PER_LG_POWER * level
     bent = np.flatnonzero((low < level) & (level < high))
     bent = bent[np.argsort(rows.event[bent], kind="stable")]
     differences = np.diff(corrections[bent])[np.diff(rows.event[bent]) == 0]
     if len(differences) == 0 or np.mean(np.abs(differences) < ROUNDING) < 0.25:
         return None
-    line = formula.continued(low) + CLASS_PER_LG_POWER * (level - low)
-    return replace(values, rows=replace(rows, kc=line + corrections))
+    return replace(values, rows=replace(rows, kc=straight))
