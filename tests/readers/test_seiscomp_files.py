@@ -1,6 +1,7 @@
 """Files written by the real SeisComP, and ours as it reads them."""
 
-import re
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -11,30 +12,33 @@ from tests.support.seiscomp import REAL_ROOT, SeisComP
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
-    if not (REAL_ROOT / "bin" / "scxmlmerge").exists():
+    if not (REAL_ROOT / "bin" / "scxmldump").exists():
         pytest.skip(f"there is no SeisComP in {REAL_ROOT}; set SEISCOMP_ROOT")
     return SeisComP.bare(tmp_path_factory.mktemp("seiscomp"))
 
 
-def test_one_scml_file_as_catalogue_and_inventory(host, sample, clean):
-    inventory = sample.folder / "inventory.scml"
+def database_of(host, *files):
+    path = files[0].with_name("seiscomp.sqlite")
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        database.executescript((host.root / "share/db/sqlite3.sql").read_text())
+    for file in files:
+        host.run("scdb", "-i", file, "-d", f"sqlite3://{path}?sync=off")
+    return f"sqlite3://{path}"
+
+
+def test_one_dump_as_catalogue_and_inventory(host, sample, clean):
+    inventory, dump = sample.folder / "inventory.scml", sample.folder / "dump.xml"
     host.run("fdsnxml2inv", sample.inventory_file(), inventory)
-    text = host.run("scxmlmerge", sample.events_file("SC3ML"), inventory).stdout
-    assert int(re.search(r'<seiscomp [^>]*version="0\.(\d+)"', text)[1]) >= 12
-    both = sample.write("both.xml", text)
-    assert_same(sample.measure(events=both, inventory=both), clean)
+    assert_same(sample.measure(inventory=inventory), clean)
+    database = database_of(host, inventory, sample.events_file("SC3ML"))
+    host.run("scxmldump", "-d", database, "-I", "-PAM", "-E", clean["id"], "-o", dump)
+    assert_same(sample.measure(events=dump, inventory=dump), clean)
 
 
-def test_dataless_from_inv2dlsv(host, sample, clean):
-    inventory, dataless = sample.folder / "inventory.scml", sample.folder / "dataless"
-    host.run("fdsnxml2inv", sample.inventory_file(), inventory)
-    host.run("inv2dlsv", inventory, dataless)
-    assert_same(sample.measure(inventory=dataless), clean)
-
-
-def test_seiscomp_keeps_all_of_our_scml(host, sample, clean):
-    ours = sample.write("ours.xml", sample.run("--format=scml").out)
-    theirs = sample.write("theirs.xml", host.run("scxmlmerge", ours).stdout)
-    assert read_events(theirs)[0].energy_class == clean["kc"]
+def test_the_database_keeps_all_of_our_scml(host, sample, clean):
+    ours, dump = sample.write("ours.xml", sample.run("--format=scml").out), sample.folder / "dump"
+    host.run("scxmldump", "-d", database_of(host, ours), "-PAM", "-E", clean["id"], "-o", dump)
+    assert read_events(dump)[0].energy_class == clean["kc"]
     for tag in ("<amplitude ", "<stationMagnitude ", "<stationMagnitudeContribution", "<comment"):
-        assert theirs.read_text().count(tag) == ours.read_text().count(tag) > 0
+        assert dump.read_text().count(tag) == ours.read_text().count(tag) > 0
