@@ -52,7 +52,7 @@ class Band:
         return rate_hz * 1.001 >= LEAST_SAMPLES_PER_CYCLE * self.high_hz
 
 
-BANDS = tuple(Band(low_hz, high_hz) for low_hz, high_hz in pairwise(EDGES_HZ))
+BANDS = tuple(Band(*edges_hz) for edges_hz in pairwise(map(float, EDGES_HZ)))
 
 
 def band_powers(velocity: Trace, bands: Sequence[Band], edges_s: Floats) -> Floats:

@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 # Far below any error of measurement, and above the last bits in which two machines differ.
 DIGITS = 6
 TINY = 1e-6
+LARGEST_LG = 40
 
 
 def calibration_text(calibration: SpectralCalibration) -> str:
@@ -125,7 +126,7 @@ def _band_model(field: Field, cluster_count: int) -> BandModel:
             path_term,
             _terms(field["sites"]),
             field["scatter"].number(least=0),
-            field["transfer"].number(),
+            _lg_term(field["transfer"]),
         )
 
 
@@ -140,8 +141,14 @@ def _hyperbola(field: Field) -> Hyperbola:
     return Hyperbola(**_numbers(field, Hyperbola))
 
 
+def _lg_term(field: Field) -> float:
+    if abs(value := field.number()) > LARGEST_LG:
+        raise field.error(f"must be a logarithm, from -{LARGEST_LG} to {LARGEST_LG}")
+    return value
+
+
 def _terms(field: Field) -> Mapping[str, float]:
-    return {code: each.number() for code, each in field.members().items()}
+    return {code: _lg_term(each) for code, each in field.members().items()}
 
 
 def _range(field: Field, least: float = -np.inf) -> tuple[float, float]:
