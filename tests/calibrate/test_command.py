@@ -104,8 +104,8 @@ def test_an_unknown_station_does_not_count_until_it_is_added(folder, tmp_path):
 
 
 def test_the_same_input_gives_the_same_file(tmp_path):
-    calibrate(*qopen_inputs(), "-o", tmp_path / "one.json", "--report=/dev/null")
-    calibrate(*qopen_inputs(), "-o", tmp_path / "two.json", "--report=/dev/null", "--jobs=2")
+    calibrate(*qopen_inputs(), "-o", tmp_path / "one.json", "--no-report")
+    calibrate(*qopen_inputs(), "-o", tmp_path / "two.json", "--no-report", "--jobs=2")
     assert (tmp_path / "one.json").read_bytes() == (tmp_path / "two.json").read_bytes()
 
 

@@ -10,7 +10,6 @@ from codakc.archive.archive import Archive
 from codakc.archive.measuring import Measurer
 from codakc.arrays import Floats
 from codakc.calibrate.readings import Readings, Source
-from codakc.calibrate.shapes import SPREADING
 from codakc.calibrate.start import Start
 from codakc.calibration.curves import Curve
 from codakc.calibration.files import load_calibration
@@ -26,7 +25,9 @@ from codakc.readers.events import Event
 from codakc.settings import Settings
 
 LATEST_S = 600.0
-STAND_IN_LG_PER_S = 0.006
+# Close to Kamchatka's peak curve.
+STAND_IN_EXPONENT = 1.3
+STAND_IN_LG_PER_S = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,7 @@ def stand_in(bands_hz: Mapping[str, tuple[float, float] | None]) -> Calibration:
     start = Start()
     times_s = np.geomspace(start.earliest_s, LATEST_S, 60)
     curve = Curve(
-        times_s, -SPREADING * np.log10(times_s / 100) - STAND_IN_LG_PER_S * (times_s - 100)
+        times_s, -STAND_IN_EXPONENT * np.log10(times_s / 100) - STAND_IN_LG_PER_S * (times_s - 100)
     )
     published = load_calibration()
     scales = {

@@ -34,7 +34,8 @@ def curve_figure(fit: ScaleFit, zone: str) -> Markup:
         for envelope in evenly(len(sample.event), MOST_LINES):
             own = sample.envelope == envelope
             top.plot(sample.times_s[own], aligned[own], color=GREY, lw=0.4, alpha=0.3, zorder=1)
-        limits = curve.lg_amplitudes - typecurve.scatter, curve.lg_amplitudes + typecurve.scatter
+        spread = np.interp(curve.times_s, typecurve.knots_s, typecurve.scatter)
+        limits = curve.lg_amplitudes - spread, curve.lg_amplitudes + spread
         top.fill_between(curve.times_s, *limits, color=BLUE, alpha=0.3, lw=0, label="± one reading")
         top.plot(curve.times_s, curve.lg_amplitudes, color=BLUE, label="typecurve")
         top.plot(published.times_s, published.lg_amplitudes, "--", color=RED, label="Kamchatka")
@@ -42,7 +43,7 @@ def curve_figure(fit: ScaleFit, zone: str) -> Markup:
         top.set(xlim=(0, 1.03 * curve.end_s), ylim=(limits[0].min() - 0.2, limits[1].max() + 0.3))
         top.legend(loc="upper right")
         errors = 2 * typecurve.errors
-        bottom.fill_between(curve.times_s, -errors, errors, color=BLUE, alpha=0.2, lw=0)
+        bottom.fill_between(typecurve.knots_s, -errors, errors, color=BLUE, alpha=0.2, lw=0)
         bottom.plot(check.times_s, check.alignment, ".-", color=ORANGE, lw=0.8, label="alignment")
         bottom.plot(check.times_s, check.gradient, ".-", color=GREEN, lw=0.8, label="gradient")
         bottom.set(xlabel="lapse time, s", ylabel="less typecurve")

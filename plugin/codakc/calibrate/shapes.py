@@ -15,11 +15,15 @@ from codakc.kernel.records import Span
 # A lapse time is on the curve if so many events and records reach it.
 LEAST_EVENTS = 3
 LEAST_RECORDS = 6
+# A large archive can ask for more: this share of its records, up to this many. The early end is
+# judged harder, because every window of a near station begins there.
+EARLY_SUPPORT, LATE_SUPPORT = (0.1, 50), (0.03, 25)
 SHORTEST_CURVE_S = 40.0
 # Knots lie at least this far apart, and further in the late coda, which is smoother.
 KNOT_STEP_S = 10.0
 KNOT_STEP_SHARE = 0.12
-KNOT_BEND = 0.02
+KNOT_BEND = 0.01
+SHARP_UNTIL_S = 45.0
 # More envelopes than this no longer change a curve by 0.002.
 MOST_ENVELOPES = 6000
 # Shevchenko & Yakovenko: power falls as t^-1.5 exp(-2π f t / Q), with f = 1.2 Hz.
@@ -29,7 +33,10 @@ Q_FREQUENCY_HZ = 1.2
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A fitted curve. ``typecurve`` is its fit to ``sample``; the counts are of all the data."""
+    """A fitted curve. The counts are of all the data.
+
+    ``typecurve`` is the fit to the readings of ``sample``, with the spreading taken off them.
+    """
 
     curve: Curve
     typecurve: Typecurve
@@ -46,14 +53,13 @@ class Shape:
     @property
     def coda_q(self) -> tuple[float, float] | None:
         """Q and its standard error; None if the coda falls no faster than by spreading."""
-        times_s, fit = self.curve.times_s, self.typecurve
+        times_s, fit = self.typecurve.knots_s, self.typecurve
         # Weighting by the error of each knot keeps the thin ends of the curve from deciding.
         weights = 1 / (fit.errors**2 + KNOT_BEND**2)
         offsets_s = times_s - np.average(times_s, weights=weights)
         to_slope = weights * offsets_s / (weights @ offsets_s**2)
-        flat = fit.values + SPREADING * np.log10(times_s)
-        slope = to_slope @ flat
-        misfits = flat - np.average(flat, weights=weights) - slope * offsets_s
+        slope = to_slope @ fit.values
+        misfits = fit.values - np.average(fit.values, weights=weights) - slope * offsets_s
         # Most of the error is that no coda is quite an exponential.
         error = math.sqrt(max(to_slope @ fit.covariance @ to_slope, 0) + to_slope**2 @ misfits**2)
         if slope >= -2 * error:
@@ -68,15 +74,17 @@ def fit_shape(readings: Readings, earliest_s: float) -> Shape:
     readings = readings.where((readings.times_s >= span_s[0]) & (readings.times_s <= span_s[1]))
     sample = _sample(readings)
     knots_s = spaced_knots_s(span_s, KNOT_STEP_S, KNOT_STEP_SHARE)
-    fit = fit_typecurve(
-        sample.envelope, sample.times_s, sample.lg_amplitudes, knots_s, bend=KNOT_BEND
-    )
-    if not fit.values[0] > fit.values[-1] + 0.1:
+    flat = sample.lg_amplitudes + SPREADING * np.log10(sample.times_s)
+    fit = fit_typecurve(sample.envelope, sample.times_s, flat, knots_s, bend=KNOT_BEND)
+    # The spreading curves too sharply in the early coda for straight lines between the knots.
+    times_s = np.union1d(knots_s, np.arange(span_s[0], min(span_s[1], SHARP_UNTIL_S), 3.0))
+    values = fit.at(times_s) - SPREADING * np.log10(times_s)
+    if not values[0] > values[-1] + 0.1:
         raise TooLittleDataError(
             f"the mean envelope does not decay from {span_s[0]:.0f} to {span_s[1]:.0f} s; "
             "check the origin times"
         )
-    curve = _at_reference(Curve(knots_s, fit.values), readings.scale_name)
+    curve = _at_reference(Curve(times_s, values), readings.scale_name)
     return Shape(curve, fit, sample, readings.event_count, readings.record_count)
 
 
@@ -95,7 +103,13 @@ def supported_span_s(readings: Readings, earliest_s: float) -> Span:
         return np.asarray(begun - np.searchsorted(np.sort(ends_s[ends_s > 0]), grid_s))
 
     enough = coverage(readings.event) >= LEAST_EVENTS
-    enough &= coverage(readings.record) >= LEAST_RECORDS
+    records = coverage(readings.record)
+    early, late = (
+        max(LEAST_RECORDS, min(share * records.max(initial=0), most))
+        for share, most in (EARLY_SUPPORT, LATE_SUPPORT)
+    )
+    begun = np.maximum.accumulate(records) >= early
+    enough &= begun & (records >= late)
     runs = np.flatnonzero(np.diff(enough, prepend=False, append=False)).reshape(-1, 2)
     first, end = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     if end - first <= SHORTEST_CURVE_S:
@@ -118,7 +132,7 @@ def spaced_knots_s(span_s: Span, step_s: float, step_share: float) -> Floats:
 def extended(curve: Curve, start_s: float, end_s: float) -> Curve:
     """The curve carried on by spreading, and by the absorption of its nearer half."""
     flat = curve.lg_amplitudes + SPREADING * np.log10(curve.times_s)
-    half = len(flat) // 2
+    half = int(np.searchsorted(curve.times_s, (curve.start_s + curve.end_s) / 2))
 
     def beyond(times_s: Floats, part: slice, end: int) -> Floats:
         slope = min(np.polyfit(curve.times_s[part], flat[part], 1)[0], 0.0)

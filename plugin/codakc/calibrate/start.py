@@ -20,7 +20,8 @@ MOST_EXCESS_BY_FACTOR = {
     3.0: MOST_EXCESS,
     4.5: np.inf,
 }
-EARLIEST_TIMES_S = (10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
+# Before 20 s, the shape depends on how long the source lasted.
+EARLIEST_TIMES_S = (20.0, 30.0, 40.0, 60.0, 80.0)
 # Readings are cut before the start is known, so one may begin a little ahead of it.
 SLACK_S = 2.0
 LEAST_READINGS = 12

@@ -50,7 +50,7 @@ def station_fit(
     fit = StationFit(
         code=readings.code(number), number=number, records=found.records, wild=found.wild
     )
-    delta_st = -CLASS_PER_LG_AMPLITUDE * found.lg_site
+    delta_st = 0.0 - CLASS_PER_LG_AMPLITUDE * found.lg_site
     error = CLASS_PER_LG_AMPLITUDE * found.lg_error
     if abs(delta_st) > OPTIONS["delta_st"].limits[1]:
         cause = f"δst would be {delta_st:+.1f}, more than any site explains; check its response"

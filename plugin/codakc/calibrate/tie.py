@@ -15,9 +15,12 @@ from codakc.readers.events import Event
 
 LEAST_EVENTS = 5
 LEAST_DEPTH_EVENTS = 5
-# A slope that is known worse than to this share of itself gives way to the usual one.
+# A slope that is known worse than to this share of itself gives way to the usual one,
+# unless the events rule that out.
 MOST_SLOPE_ERROR = 0.15
 LEAST_SIGMA = 0.02
+# Among fewer events, a stray one cannot be told from the scatter.
+LEAST_ROBUST_EVENTS = 12
 STEPS = (*[huber_weights] * 5, *[biweights] * 5)
 
 
@@ -104,16 +107,16 @@ def fit_line(x: Floats, x_errors: Floats, y: Floats, steps: Integers, usual_slop
     constants = _regress(offsets, np.zeros(len(x)), y - slope * centred)[0]
     if np.var(x) > 2 * np.mean(x_errors**2):
         solution, errors = _regress(np.c_[centred, offsets], x_errors, y)
-        if errors[0] < MOST_SLOPE_ERROR * solution[0]:
+        departs = abs(solution[0] - usual_slope) > 3 * errors[0] and solution[0] > 3 * errors[0]
+        if departs or errors[0] < MOST_SLOPE_ERROR * solution[0]:
             slope, slope_error, constants = float(solution[0]), float(errors[0]), solution[1:]
     level_y = y - offsets[:, 1:] @ constants[1:]
-    freedom = max(len(x) - offsets.shape[1] - 1, 1)
     return Line(
         intercept=float(constants[0] - slope * x.mean()),
         slope=slope,
         slope_error=slope_error,
         shifts=dict(zip(filled.tolist(), constants[1:].tolist(), strict=True)),
-        sigma=clipped_sigma(level_y - constants[0] - slope * centred) * (len(x) / freedom) ** 0.5,
+        sigma=_sigma(level_y - constants[0] - slope * centred, len(constants) + 1),
         x=x,
         y=level_y,
     )
@@ -129,8 +132,16 @@ def _regress(design: Floats, first_errors: Floats, y: Floats) -> tuple[Floats, F
         solution = inverse @ (design.T @ (weights * y))
         residuals = y - design @ solution
         scaled = residuals / max(robust_sigma(residuals), LEAST_SIGMA)
+        if len(y) < LEAST_ROBUST_EVENTS:
+            break
         weights = weights_of(scaled)
         # The weights hold back large errors in x too, so less of them is left to take out.
         error_weights = weights * np.average(scaled**2, weights=weights)
-    sigma = clipped_sigma(residuals) * (len(y) / max(len(y) - len(solution), 1)) ** 0.5
-    return solution, sigma * np.sqrt(np.diag(inverse @ design.T @ design @ inverse))
+    variances = np.diag(inverse @ design.T @ design @ inverse)
+    return solution, _sigma(residuals, len(solution)) * np.sqrt(variances)
+
+
+def _sigma(residuals: Floats, unknowns: int) -> float:
+    count = len(residuals)
+    rms = clipped_sigma(residuals) if count >= LEAST_ROBUST_EVENTS else np.mean(residuals**2) ** 0.5
+    return float(rms * (count / max(count - unknowns, 1)) ** 0.5)

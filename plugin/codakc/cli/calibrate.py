@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the calibration file")
     add("--report", type=Path, metavar="FILE", help="default: beside it, ending in .html")
+    add("--no-report", action="store_true", help="write no report")
     add("--bindings", type=Path, metavar="FILE", help="default: beside it, in .bindings.cfg")
     add = parser.add_argument_group("fit").add_argument
     add("--name", help="the calibration's name; default: the network codes")
@@ -178,7 +179,7 @@ def _output_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     if output.is_file() or not output.exists():
         stem = re.sub(r"\.json$", "", output.name, flags=re.IGNORECASE)
         paths["bindings"] = arguments.bindings or output.with_name(f"{stem}.bindings.cfg")
-        if arguments.extend is None:
+        if arguments.extend is None and not arguments.no_report:
             paths["report"] = arguments.report or output.with_name(f"{stem}.html")
     paths = {kind: path for kind, path in paths.items() if path}
     refuse_to_overwrite(arguments, *paths.values())
