@@ -17,6 +17,15 @@ from tests.support.records import lapse_times_s, read_event, vertical
 KAMCHATKA = load_calibration()
 DELAYS_S = (20.0, 110.0)
 MATTERS, STILL_RIGHT = 0.2, 0.1
+# Ridgecrest events with no other in the catalogue from 60 s before to 130 s after, taken in turn.
+DEVELOPMENT = (
+    "ci38444215", "ci38445975", "ci38451079", "ci38470999", "ci38475007", "ci38479903",
+    "ci38483591",
+)  # fmt: skip
+RESERVED = (
+    "ci38445015", "ci38450263", "ci38469967", "ci38471103", "ci38478423", "ci38483215",
+    "ci38589287",
+)  # fmt: skip
 
 
 class Blind(Screening):
@@ -37,6 +46,7 @@ class Trial:
     shift: float
     right_alone: bool
     right_in_network: bool
+    right_for_its_window: bool
 
 
 def plan_of(record, origin, settings):
@@ -61,7 +71,9 @@ def add_earthquake(record, origin, other, other_origin, delay_s, gain):
     for channel in record.channels:
         segment, extra = channel.segments[0], extras[channel.code]
         extra_s = lapse_times_s(extra, other_origin)
-        fade = np.clip((extra_s - quiet_s + 2) / 2, 0, 1) * np.clip((extra_s[-1] - extra_s) / 5, 0, 1)
+        fade = np.clip((extra_s - quiet_s + 2) / 2, 0, 1) * np.clip(
+            (extra_s[-1] - extra_s) / 5, 0, 1
+        )
         waves = fade * (extra.counts - np.mean(extra.counts[extra_s < quiet_s]))
         lapse_s = lapse_times_s(segment, origin)
         # Whole samples, because interpolation would dull the high bands.
@@ -120,27 +132,33 @@ def run_pair(folder, first, second, delay_s, gain, settings):
     trials = []
     for together in event.stations:
         station = together.station.partition(".")[2]
-        _, kc, unchecked_kc = before[station]
+        record, kc, unchecked_kc = before[station]
         moved_kc = unchecked_class(mixed[station], origin, settings)
         if moved_kc is not None and abs(moved_kc - unchecked_kc) >= MATTERS:
             alone = measure_record(mixed[station], origin, KAMCHATKA, settings)
-            right = [not each.used or abs(each.kc - kc) <= STILL_RIGHT for each in (alone, together)]
+            right = [_is_right(result, kc) for result in (alone, together)]
+            same = measure_record(record, origin, KAMCHATKA, settings, together.window_s)
+            right.append(_is_right(together, kc if same.kc is None else same.kc))
             trials.append(Trial(delay_s, moved_kc - unchecked_kc, *right))
     return trials
 
 
-def run_pairs(folder, firsts, seconds, count, settings, shifts=None, seed=0):
+def _is_right(result, kc):
+    return not result.used or abs(result.kc - kc) <= STILL_RIGHT
+
+
+def run_pairs(folder, names, count, settings, shifts=None, delays_s=DELAYS_S):
     """Random pairs and delays; at true size, or scaled to a shift drawn evenly in its logarithm."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     trials = []
     for number in range(count):
-        first = firsts[number % len(firsts)]
-        second = str(random.choice([name for name in seconds if name != first]))
-        delay_s, gain = random.uniform(*DELAYS_S), 1.0
+        first = names[number % len(names)]
+        second = str(random.choice([name for name in names if name != first]))
+        delay_s, gain = random.uniform(*delays_s), 1.0
         if shifts:
             shift = np.exp(random.uniform(*np.log(shifts)))
             # Later than this, the median station has nothing but noise to scale.
-            delay_s = random.uniform(DELAYS_S[0], 95.0)
+            delay_s = random.uniform(delays_s[0], min(delays_s[1], 95.0))
             gain = gain_for(folder, first, second, delay_s, shift)
         trials += run_pair(folder, first, second, delay_s, gain, settings)
     return trials

@@ -13,6 +13,7 @@ from codakc.kernel.screening import Screening
 from codakc.kernel.traces import Flaw
 
 WHOLE_WINDOW_S = 30.0
+SHORTEST_REST_S = 15.0
 # Below this ratio of powers, subtracting an earlier event as noise costs over 0.1 in class.
 TRUSTED_SNR = 4.0
 
@@ -110,7 +111,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     onsets = screening.other_events(window_s)
     for onset in onsets:
         rest_s = window_s[0], onset.lapse_s
-        enough = _length_s(rest_s) >= plan.shortest_s
+        enough = _length_s(rest_s) >= max(plan.shortest_s, SHORTEST_REST_S)
         if enough and window_snr(rest_s, screening) >= plan.min_snr:
             screening.note(_other_event(onset))
             return rest_s

@@ -1,0 +1,120 @@
+"""How often the checks catch a second real earthquake, and how many clean records they cost.
+
+python -m benchmarks.second_event [PAIRS [METHOD WINDOW]]     needs CODAKC_DATA
+"""
+
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from codakc import Reason, Settings, measure_event
+from tests.support.mixing import (
+    DEVELOPMENT,
+    KAMCHATKA,
+    MATTERS,
+    RESERVED,
+    run_pairs,
+    unchecked_class,
+)
+from tests.support.records import read_event
+
+GERMAN = ("gr20010623", "gr20020722", "gr20030222", "gr20030322", "gr20041205")
+ELSEWHERE = {
+    "germany-grsn": GERMAN,
+    "kamchatka-2019": ("us70006a9e",),
+    "samos-2020": ("samos20201030",),
+    "byron-2019": ("40191336",),
+    "awkward": ("hv70907436", "nc51194936", "nc73291880", "uu60363602", "ak20090407"),
+}
+SHIFTS = (0.2, 1.0)
+BINS = ((0.2, 0.3), (0.3, 0.5), (0.5, 1.0), (1.0, np.inf))
+DISTANT_KM = 55.0
+
+
+def print_caught(label, trials):
+    def share(field, chosen=trials):
+        return f"{np.mean([getattr(each, field) for each in chosen]):6.1%}" if chosen else "     -"
+
+    by_shift = [[each for each in trials if low <= abs(each.shift) < high] for low, high in BINS]
+    print(
+        f"{label:32}{len(trials):6}",
+        *(share(field) for field in ("right_in_network", "right_alone", "right_for_its_window")),
+        "  ",
+        *(share("right_alone", chosen) for chosen in by_shift),
+    )
+
+
+def measured(folder, name, settings):
+    origin, records = read_event(folder, name)
+    return measure_event(name, origin, records.values(), KAMCHATKA, settings).stations
+
+
+def print_reasons(label, stations):
+    reasons = Counter(each.reason.value for each in stations if not each.used)
+    print(f"{label}: {len(stations)} records, not used: {dict(reasons.most_common())}")
+
+
+def excesses(folder, names, results, settings):
+    """How high each unchecked class stands, given its station and the event's distant stations.
+
+    This tells, without the detector, which records the catalogue wrongly calls clean.
+    """
+    events = [read_event(folder, name) for name in names]
+    classes = np.array(
+        [
+            [unchecked_class(each, origin, settings) for each in records.values()]
+            for origin, records in events
+        ],
+        dtype=float,
+    )
+    classes -= np.nanmedian(classes - np.nanmedian(classes, axis=1, keepdims=True), axis=0)
+    distant = np.array([[each.distance_km > DISTANT_KM for each in event] for event in results])
+    return classes - np.nanmedian(np.where(distant, classes, np.nan), axis=1, keepdims=True)
+
+
+def print_ridgecrest_cost(folder, settings):
+    names = DEVELOPMENT + RESERVED
+    results = [measured(folder, name, settings) for name in names]
+    for label, half in (("development", results[:7]), ("reserved", results[7:])):
+        print_reasons(f"Ridgecrest, {label}", [each for event in half for each in event])
+    rejected = np.array(
+        [[each.reason is Reason.OTHER_EVENT for each in event] for event in results]
+    )
+    excess = excesses(folder, names, results, settings)
+    for label, chosen in (("at least", excess >= MATTERS), ("under", excess < MATTERS)):
+        print(
+            f"  unchecked class {label} {MATTERS} too high: {chosen.sum()} records, "
+            f"other_event {rejected[chosen].sum()} ({rejected[chosen].mean():.1%})"
+        )
+
+
+def main(pairs="140", method="power", window="paper"):
+    data = Path(os.environ["CODAKC_DATA"])
+    ridgecrest, count = data / "ridgecrest-2019", int(pairs)
+    settings = Settings(method=method, window=window)
+    print(
+        "Rejected or right within 0.1    trials  event  alone window    alone, shift from", end=" "
+    )
+    print(*(low for low, _ in BINS))
+    for label, names in (("development", DEVELOPMENT), ("reserved", RESERVED)):
+        print_caught(f"{label}, true size", run_pairs(ridgecrest, names, count, settings))
+        print_caught(f"{label}, scaled", run_pairs(ridgecrest, names, count, settings, SHIFTS))
+    for label, shifts in (("true size", None), ("scaled", SHIFTS)):
+        trials = run_pairs(data / "germany-grsn", GERMAN, count, settings, shifts)
+        print_caught(f"Germany, {label}", trials)
+
+    print_ridgecrest_cost(ridgecrest, settings)
+    others = [
+        each
+        for folder, names in ELSEWHERE.items()
+        for name in names
+        for each in measured(data / folder, name, settings)
+    ]
+    print_reasons("Other regions", others)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
