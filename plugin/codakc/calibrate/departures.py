@@ -92,7 +92,9 @@ def fit_departures(readings: Readings, values: Floats, step: float | None = None
     if not stations or step == 0.0:
         return Departures({}, {})
     chosen = step or max(STEPS)
-    offsets = {number: np.zeros(len(each.knots_s)) for number, each in stations.items()}
+    offsets: dict[int, Floats] = {
+        number: np.zeros(len(each.knots_s)) for number, each in stations.items()
+    }
     for weights_of in (huber_weights, huber_weights, biweights):
         residuals = {number: each.residuals(offsets[number]) for number, each in stations.items()}
         telling = [residuals[number][each.telling] for number, each in stations.items()]

@@ -63,7 +63,8 @@ def make_scale(
         return np.array([step.delta_depth for step in scale.depth_steps])[steps]
 
     def classes_on(scale: Scale, shift: Floats | float = 0.0) -> Floats:
-        return np.array([scale.formula.continued(x) for x in levels + shift]) + depth_terms(scale)
+        classes: Floats = np.array([scale.formula.continued(x) for x in levels + shift])
+        return classes + depth_terms(scale)
 
     scale, class_per_lg = base, CLASS_PER_LG_AMPLITUDE
     ties: dict[str, tie.Line] = {}

@@ -61,7 +61,8 @@ class Shape:
         slope = to_slope @ fit.values
         misfits = fit.values - np.average(fit.values, weights=weights) - slope * offsets_s
         # Most of the error is that no coda is quite an exponential.
-        error = math.sqrt(max(to_slope @ fit.covariance @ to_slope, 0) + to_slope**2 @ misfits**2)
+        formal = float(to_slope @ fit.covariance @ to_slope)
+        error = math.sqrt(max(formal, 0.0) + float(to_slope**2 @ misfits**2))
         if slope >= -2 * error:
             return None
         q = -math.pi * Q_FREQUENCY_HZ * math.log10(math.e) / slope

@@ -1,5 +1,6 @@
 """How early the envelopes have a common shape, and how much of one is enough."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,7 @@ def choose_start(readings: Readings, misfits: Floats, s_lag_factor: float | None
         if len(tested) < LEAST_READINGS:
             return True
         # The allowance is one standard error of a standard deviation.
-        return clipped_sigma(tested) <= usual * (most_excess + (2 * len(tested)) ** -0.5)
+        return clipped_sigma(tested) <= usual * (most_excess + 1 / math.sqrt(2 * len(tested)))
 
     factors = MOST_EXCESS_BY_FACTOR if s_lag_factor is None else {s_lag_factor: MOST_EXCESS}
     for factor, most_excess in factors.items():

@@ -124,7 +124,8 @@ def fit_line(x: Floats, x_errors: Floats, y: Floats, steps: Integers, usual_slop
 
 def _regress(design: Floats, first_errors: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Coefficients and their errors, where the first column has errors of its own."""
-    weights = error_weights = np.ones(len(y))
+    weights: Floats = np.ones(len(y))
+    error_weights = weights
     for weights_of in STEPS:
         normal = design.T @ (design * weights[:, None])
         normal[0, 0] -= min(error_weights @ first_errors**2, normal[0, 0] / 2)
