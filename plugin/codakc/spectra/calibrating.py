@@ -105,7 +105,7 @@ def _require_bands(survey: Survey) -> None:
         commonest = Counter(survey.dropped.values()).most_common(1)[0][0]
         raise InputError(
             f"only {len(survey.bands)} bands can be calibrated, and {LEAST_BANDS} are needed; in "
-            f"most others {commonest}. A band needs {LEAST_RECORDS} records of {LEAST_EVENTS} "
+            f"most others, {commonest}. A band needs {LEAST_RECORDS} records of {LEAST_EVENTS} "
             "events, with noise before P and a coda above it"
         )
 
@@ -149,7 +149,7 @@ def _fit_paths(
         direct = fit_direct_waves(distances_km, codes.tolist(), excess[:, row])
         bands.append(BandModel(decay, direct, fit.path, fit.sites, fit.scatter))
         tables.append(levels)
-    survey.keep([each.band for each in bands], "too few sites share events")
+    survey.keep([each.band for each in bands], "too few events are recorded at the same sites")
     bands = [each for each in bands if each.scatter <= MOST_BAND_SCATTER]
     survey.keep([each.band for each in bands], "the stations disagree")
     _require_bands(survey)
@@ -167,7 +167,7 @@ def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> Spe
     scatter = station_scatter([measure_network(e, calibration, s)[0] for e, s in pairs])
     if not np.isfinite(scatter).any():
         return calibration
-    wild = scatter > max(WILD_SCATTER, WILD_FACTOR * np.nanmedian(scatter))
+    wild = scatter > max(WILD_SCATTER, WILD_FACTOR * float(np.nanmedian(scatter)))
     bands = [each for row, each in enumerate(calibration.bands) if not wild[row]]
     survey.keep([each.band for each in bands], "the stations disagree")
     _require_bands(survey)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -89,13 +90,20 @@ class Survey:
 
 def fit_decays(survey: Survey) -> list[Decay]:
     """The decay of every band that has the data for it. The survey loses the other bands."""
+    recorded = np.sum([np.isfinite(r.power).any(axis=1) for r in survey.records], axis=0)
+    survey.keep(
+        list(compress(survey.bands, recorded >= LEAST_RECORDS)),
+        "too few records are sampled fast enough, or are long enough",
+    )
     peaks = [observed_peaks(survey.records, row, band) for row, band in enumerate(survey.bands)]
     decays = [
         Decay(fit_peak_velocity(band, *observed))
         for band, observed in zip(survey.bands, peaks, strict=True)
         if len(observed[0]) >= LEAST_RECORDS
     ]
-    survey.keep([decay.shape.band for decay in decays], "too few records have a clear peak")
+    survey.keep(
+        [decay.shape.band for decay in decays], "too few records have a peak well above known noise"
+    )
     for _ in range(ROUNDS):
         pairs = zip(decays, survey.readings(decays), strict=True)
         decays = [_refit(decay, readings) for decay, readings in pairs if readings.suffice]

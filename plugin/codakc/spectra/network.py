@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from codakc.spectra.envelopes import EventEnvelopes
 from codakc.spectra.intruders import require_own_coda, usual_excess
 from codakc.spectra.model import SpectralCalibration
 from codakc.spectra.results import EventSpectrum, Limit, StationSpectrum
-from codakc.spectra.stations import network_spectrum, station_spectra
+from codakc.spectra.stations import corrections_for, network_spectrum, station_spectra, uncalibrated
 
 DEPTH_MARGIN_KM = 20.0
 DEPTH_FACTOR = 1.5
@@ -23,7 +24,7 @@ def measure_network(
     rupture_s: float = 0.0,
     delay_s: float = 0.0,
 ) -> tuple[EventSpectrum, Codas | None]:
-    """The spectra, and the codas behind them if there is any record."""
+    """The spectra, and the codas behind them if any record is calibrated."""
     stations = [
         StationSpectrum(stream=each.stream, reason=each.reason, detail=each.detail)
         for each in event.unusable
@@ -33,12 +34,17 @@ def measure_network(
         return refused(result, Reason.NO_ORIGIN, "lapse time needs an origin"), None
     if not (event.records or stations):
         return refused(result, Reason.NO_DATA, "there are no records at this time"), None
+    # An uncalibrated record has no known decay either, so it must not vote on other earthquakes.
+    corrections = corrections_for(event.records, calibration.bands)
+    covered = np.asarray(np.isfinite(corrections).any(axis=1))
+    stations += [uncalibrated(r, calibration.bands) for r in compress(event.records, ~covered)]
     codas = None
-    if event.records:
+    if records := list(compress(event.records, covered)):
         decays = [each.decay for each in calibration.bands]
-        codas = read_codas(event.records, decays, calibration.clusters, rupture_s, delay_s)
-        stations = sorted([*stations, *station_spectra(codas, calibration.bands)], key=_order)
-        result = replace(result, stations=stations, cluster=codas.cluster)
+        codas = read_codas(records, decays, calibration.clusters, rupture_s, delay_s)
+        stations += station_spectra(codas, corrections[covered], calibration.bands)
+    stations.sort(key=_order)
+    result = replace(result, stations=stations, cluster=codas.cluster if codas else None)
     if codas is None or not result.used_stations:
         return refused(result, Limit.NO_USABLE_RECORD, "every record has its reason"), codas
     try:
@@ -59,7 +65,7 @@ def refused(result: EventSpectrum, reason: Reason | Limit, detail: str) -> Event
     """No Mw. If another earthquake cost most of the records, that is the reason to give."""
     lost = sum(station.reason is Reason.OTHER_EVENT for station in result.stations)
     if lost > len(result.used_stations):
-        reason, detail = Reason.OTHER_EVENT, "another earthquake hides the coda"
+        reason, detail = Reason.OTHER_EVENT, "another earthquake, or a long rupture, hides the coda"
     return replace(result, reason=reason, detail=detail)
 
 

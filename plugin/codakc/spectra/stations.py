@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from codakc.arrays import Floats
+from codakc.arrays import Flags, Floats
 from codakc.calibrate.robust import huber_weights, robust_sigma
 from codakc.kernel.reasons import Reason
 from codakc.spectra.codas import Codas
+from codakc.spectra.envelopes import Envelopes
 from codakc.spectra.model import BandModel
 from codakc.spectra.results import EventSpectrum, Limit, NetworkSpectrum, StationSpectrum
 
@@ -21,14 +22,36 @@ OUTLIER_SIGMAS = 4.0
 LEAST_LOUD_SHARE = 0.15
 
 
-def station_spectra(codas: Codas, bands: Sequence[BandModel]) -> list[StationSpectrum]:
-    """Correct every record's levels, and say which records do not count and why."""
-    rays = [record.ray for record in codas.records]
+def corrections_for(records: Sequence[Envelopes], bands: Sequence[BandModel]) -> Floats:
+    """What turns a level into a moment rate, by record and band; NaN where it is not calibrated."""
+    rays = [record.ray for record in records]
     paths = np.column_stack([each.path.lg_factors(rays) for each in bands])
-    sites = np.array(
-        [[each.sites.get(record.site_code, np.nan) for each in bands] for record in codas.records]
+    sites = [[each.sites.get(record.site_code, np.nan) for each in bands] for record in records]
+    return np.asarray([each.transfer for each in bands] - paths - np.reshape(sites, paths.shape))
+
+
+def uncalibrated(record: Envelopes, bands: Sequence[BandModel]) -> StationSpectrum:
+    """The result for a record that has no correction in any band."""
+    if any(record.site_code in each.sites for each in bands):
+        reason, what = (
+            Limit.UNCALIBRATED_PATH,
+            f"path like this one, of {record.ray.hypocentral_km:.0f} km",
+        )
+    else:
+        reason, what = Limit.UNCALIBRATED_SITE, f"site term for {record.site_code}"
+    return StationSpectrum(
+        stream=record.stream,
+        distance_km=record.ray.distance_km,
+        reason=reason,
+        detail=f"the calibration has no {what}",
     )
-    spectra = codas.levels - paths - sites + [each.transfer for each in bands]
+
+
+def station_spectra(
+    codas: Codas, corrections: Floats, bands: Sequence[BandModel]
+) -> list[StationSpectrum]:
+    """Correct every record's levels, and say which records do not count and why."""
+    spectra = codas.levels + corrections
     errors = np.hypot(codas.level_errors, [each.scatter for each in bands])
     stations = []
     for number, record in enumerate(codas.records):
@@ -45,7 +68,7 @@ def station_spectra(codas: Codas, bands: Sequence[BandModel]) -> list[StationSpe
                 ],
             )
         else:
-            reason, detail = _why_not(codas, number, paths[number], sites[number])
+            reason, detail = _why_not(codas, number, np.isfinite(corrections[number]))
             station = replace(station, reason=reason, detail=detail)
         stations.append(station)
     for number in duplicates(codas, np.isfinite(spectra) * codas.windows.sum(axis=2)):
@@ -68,16 +91,8 @@ def duplicates(codas: Codas, seconds: Floats) -> list[int]:
     return beaten
 
 
-def _why_not(codas: Codas, number: int, paths: Floats, sites: Floats) -> tuple[Reason | Limit, str]:
+def _why_not(codas: Codas, number: int, calibrated: Flags) -> tuple[Reason, str]:
     record, screening = codas.records[number], codas.screening
-    if np.isnan(sites).all():
-        return Limit.UNCALIBRATED_SITE, f"the calibration has no site term for {record.site_code}"
-    calibrated = np.isfinite(paths + sites)
-    if not calibrated.any():
-        return (
-            Limit.UNCALIBRATED_PATH,
-            f"the calibration has no path like this one, of {record.ray.hypocentral_km:.0f} km",
-        )
     if (loud := screening.loud_enough[number] & calibrated).any():
         at_s = float((screening.steps_s + codas.peaks_s)[number, loud].min())
         if math.isfinite(at_s):

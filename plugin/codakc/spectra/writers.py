@@ -67,9 +67,9 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
 
 def _estimate_fields(name: str, estimate: Estimate | None) -> dict[str, float | None]:
     return {
-        name: estimate and _rounded(estimate.value),
-        f"{name}_low": estimate and _rounded(estimate.low),
-        f"{name}_high": estimate and _rounded(estimate.high),
+        name: _rounded(estimate.value) if estimate else None,
+        f"{name}_low": _rounded(estimate.low) if estimate else None,
+        f"{name}_high": _rounded(estimate.high) if estimate else None,
     }
 
 
