@@ -101,6 +101,6 @@ if __name__ == "__main__":
     tables = {each.__name__: each for each in (alarms, power, causes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=100)
     arguments = parser.parse_args()
     tables[arguments.table](range(FIRST_SEED, FIRST_SEED + arguments.trials))

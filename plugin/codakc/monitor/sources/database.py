@@ -56,7 +56,9 @@ def _collect(fields: list[str], events: dict[str, int], collector: Collector) ->
         return
     if name not in events:
         place = (float(each or NAN) for each in (network_kc, depth, latitude, longitude))
-        events[name] = collector.event(name, _time_s(time) + int(microseconds or 0) / 1e6, *place)
+        # Before 1970 SeisComP stores the fraction as counted back from the next second.
+        fraction_s = int(microseconds or 0) % 10**6 / 1e6
+        events[name] = collector.event(name, _time_s(time) + fraction_s, *place)
     if collector.admits(passed not in ("0", "f"), None if outlier == "0" else "outlier"):
         collector.value(events[name], ".".join(codes), float(kc))
 
