@@ -11,6 +11,7 @@ from functools import cached_property
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
 from codakc.kernel.quality.decay import find_collapses, find_wrong_decay
+from codakc.kernel.quality.direct_waves import find_intruder_s
 from codakc.kernel.quality.envelopes import Envelopes, envelopes_of
 from codakc.kernel.quality.noise import find_event_in_noise
 from codakc.kernel.quality.other_events import Onset, find_other_events
@@ -113,8 +114,11 @@ class Screening:
 
     def other_events(self, window_s: Span) -> list[Onset]:
         """The arrivals of other earthquakes that raise a window's level, earliest first."""
-        plan = self.plan
-        return find_other_events(self._envelopes[0], plan.onsets, plan.direct_end_s, window_s)
+        plan, envelopes = self.plan, self._envelopes[0]
+        intruder_s = find_intruder_s(envelopes, plan.onsets, plan.direct_end_s)
+        if intruder_s is not None:
+            return [Onset(intruder_s, certain=True)]
+        return find_other_events(envelopes, plan.onsets, plan.direct_end_s, window_s)
 
     def wrong_decay(self, window_s: Span) -> Flaw | None:
         """Why a window's level is not that of this earthquake's coda, on any component."""

@@ -16,7 +16,10 @@ def find_count_flaws(counts: Trace, channel: Channel, motion: Trace | None = Non
         return []
     flaws = find_clipping(counts, channel)
     # A clipped stretch is flat and has sharp corners, and a flat one has steps at its ends.
-    for flaw in (*find_flat_stretches(counts, channel.code), *find_spikes(counts, channel.code, motion)):
+    for flaw in (
+        *find_flat_stretches(counts, channel.code),
+        *find_spikes(counts, channel.code, motion),
+    ):
         for number, known in enumerate(flaws):
             if flaw.start_s < known.end_s + TOUCHING_S and flaw.end_s > known.start_s - TOUCHING_S:
                 start_s, end_s = min(flaw.start_s, known.start_s), max(flaw.end_s, known.end_s)

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from codakc.arrays import Flags, Floats
+from codakc.arrays import Flags, Floats, Integers
 from codakc.kernel.traces import Flaw, Trace
 
 OCTAVES_FROM_HZ = (2.0, 4.0, 8.0)
@@ -54,7 +54,9 @@ def envelopes_of(counts: Trace, motion: Trace, from_s: float) -> Envelopes:
     start_s = max(math.floor(from_s), math.ceil(counts.start_s + FRAME_S))
     end_s = max(start_s, math.floor(counts.end_s - FRAME_S / 4 - 2 / counts.rate_hz))
     edges_s = np.arange(start_s, end_s + 1.0)
-    powers = np.concatenate([motion.mean_squares(edges_s)[None], _octave_powers(counts, edges_s[:-1])])
+    powers = np.concatenate(
+        [motion.mean_squares(edges_s)[None], _octave_powers(counts, edges_s[:-1])]
+    )
     return Envelopes(start_s, np.maximum(powers, TINY_POWER), np.ones(end_s - start_s, bool))
 
 
@@ -63,6 +65,15 @@ def running_sums(values: Floats) -> Floats:
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     np.cumsum(values, axis=-1, out=sums[..., 1:])
     return sums
+
+
+def rises(lg_levels: Floats, at: Integers, before_s: int, after_s: int) -> Floats:
+    """The rise in level at each second, discounted where few seconds show it."""
+    sums = running_sums(lg_levels)
+    before = np.minimum(at, before_s)
+    after = np.minimum(len(lg_levels) - at, after_s)
+    changes = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
+    return np.asarray(changes * np.sqrt((1 / after_s + 1 / before_s) / (1 / after + 1 / before)))
 
 
 def _octave_powers(counts: Trace, seconds_s: Floats) -> Floats:

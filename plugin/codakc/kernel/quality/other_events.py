@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
-from codakc.kernel.quality.envelopes import Envelopes, running_sums
+from codakc.kernel.quality.envelopes import Envelopes, rises, running_sums
 from codakc.kernel.records import Span
 from codakc.kernel.traveltime import Onsets
 
@@ -62,9 +62,9 @@ def find_other_events(
     weights = JUMP_WEIGHTS[: len(powers)] / JUMP_WEIGHTS[: len(powers)].sum()
     lg_powers = np.log10(powers)
     levels = lg_powers - np.log10(decay)
-    swells = SWELL_WEIGHT * _rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
+    swells = SWELL_WEIGHT * rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
     swells[times_s[at] < SURFACE_WAVES_UNTIL * direct_end_s] = 0.0
-    jumps = np.maximum(_rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S), swells)
+    jumps = np.maximum(rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S), swells)
     jumps[_still_direct(times_s, weights @ lg_powers, direct_end_s)[at]] = 0.0
     sharp = np.flatnonzero(jumps >= LEAST_JUMP)
     if not len(sharp):
@@ -93,17 +93,6 @@ def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Fl
     return times_s <= until_s
 
 
-def _rises(lg_levels: Floats, at: Integers, before_s: int, after_s: int) -> Floats:
-    """The rise in level at each second, discounted where few seconds show it."""
-    sums = running_sums(lg_levels)
-    before = np.minimum(at, before_s)
-    after = np.minimum(len(lg_levels) - at, after_s)
-    rises = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
-    return np.asarray(
-        rises * np.sqrt((1 / after_s + 1 / before_s) / (1 / after + 1 / before))
-    )
-
-
 def _lg_shares(
     envelopes: Envelopes,
     onsets: Onsets,
@@ -115,7 +104,11 @@ def _lg_shares(
 ) -> Floats:
     """lg of the share of the window's power that an earthquake arriving at each second has."""
     count = len(times_s)
-    energy, flattened, expected = running_sums(powers), running_sums(powers / decay), running_sums(decay)
+    energy, flattened, expected = (
+        running_sums(powers),
+        running_sums(powers / decay),
+        running_sums(decay),
+    )
     before = np.minimum(at, BASELINE_S)
     levels = (flattened[:, at] - flattened[:, at - before]) / before
     direct = np.minimum(int(onsets.s_s - onsets.p_s) + S_GROUP_S, count - at)
