@@ -1,5 +1,6 @@
 """Work through an archive's events."""
 
+import gc
 from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
@@ -33,4 +34,7 @@ def for_each_event(
 
 
 def _work_on(archive: Archive, work: Callable[[Archive, Event], Result], number: int) -> Result:
-    return work(archive, archive.events[number])
+    result = work(archive, archive.events[number])
+    # The collector counts objects, not bytes: left alone, it lets a few cycles hold many records.
+    gc.collect(1)
+    return result
