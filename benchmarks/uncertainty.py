@@ -8,6 +8,7 @@ Words choose the worlds whose names contain them.
 import argparse
 
 from codakc import Settings
+from codakc.simulate.medium import Medium
 from tests.support.coverage import World, share_held, trials
 
 POWER = (Settings(),)
@@ -20,12 +21,12 @@ EVERY_METHOD = (
 WORLDS = {
     "published scatter": (World(), EVERY_METHOD),
     "1 station": (World(stations=1), POWER),
-    "3 stations": (World(stations=3), POWER),
     "12 stations": (World(stations=12), POWER),
     "Mw 3-4": (World(mw=(3.0, 4.0)), POWER),
-    "Mw 4.5-5": (World(mw=(4.5, 5.0)), POWER),
-    "Mw 6-7": (World(mw=(6.0, 7.0)), POWER),
-    "forward scattering": (World(scattering="forward"), POWER),
+    "Mw 5.7-6.5": (World(mw=(5.7, 6.5)), POWER),
+    "forward scattering": (World(medium=Medium(scattering="forward")), POWER),
+    # 245 at 1.2 Hz, as Avacha's curve decays.
+    "Q of 245": (World(medium=Medium(q=216.0)), EVERY_METHOD[1:2]),
     "a fifth spoiled": (World(spoiled=0.2), POWER),
     "unknown sites of 0.73": (World(unknown_sites=0.73), POWER),
     "unknown sites of 0.3": (World(unknown_sites=0.3), POWER),

@@ -1,6 +1,6 @@
 """Measure simulated earthquakes, and compare their errors with the stated uncertainties."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,10 +23,10 @@ class World:
     component_scatter: float = COMPONENT_SCATTER
     unknown_sites: float | None = None
     spoiled: float = 0.0
-    scattering: str = "isotropic"
+    medium: Medium = field(default_factory=Medium)
 
 
-def trials(world, count, all_settings=(Settings(),), seed=0):  # noqa: B008
+def trials(world, count, all_settings, seed=0):
     """For each of the settings, rows of the error of Kc and its stated uncertainty.
 
     Each earthquake has a new network, so that unknown sites are independent errors too.
@@ -38,7 +38,7 @@ def trials(world, count, all_settings=(Settings(),), seed=0):  # noqa: B008
         simulation = Simulation(
             quakes=(quake,),
             stations=random_stations(world.stations, distances_km=(50, 200), seed=number),
-            medium=Medium(scattering=world.scattering),
+            medium=world.medium,
             components="ZNE" if three else "Z",
             rate_hz=20.0,
             span_s=(-40.0, 280.0),
