@@ -31,7 +31,9 @@ def shared_delay_s(stations: Sequence[StationResult], depth_km: float) -> float 
         if seen_s and station.distance_km is not None:
             delays_s.append(seen_s[0] - model_times_s(station.distance_km, depth_km)[0])
     # Some stations notice its P, and others only its S.
-    groups = [[each for each in delays_s if 0 <= each - first <= SAME_EVENT_S] for first in delays_s]
+    groups = [
+        [each for each in delays_s if 0 <= each - first <= SAME_EVENT_S] for first in delays_s
+    ]
     agreeing = max(groups, key=len, default=[])
     if len(agreeing) < LEAST_STATIONS or len(agreeing) <= WITNESS_SHARE * voters:
         return None

@@ -10,11 +10,12 @@ from functools import cached_property
 
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
-from codakc.kernel.quality.decay import find_collapses, find_wrong_decay
+from codakc.kernel.quality.collapses import find_collapses
+from codakc.kernel.quality.decay import find_flat_coda, find_no_fall
 from codakc.kernel.quality.direct_waves import find_intruder_s
 from codakc.kernel.quality.envelopes import Envelopes, envelopes_of
 from codakc.kernel.quality.noise import find_event_in_noise
-from codakc.kernel.quality.other_events import Onset, find_other_events
+from codakc.kernel.quality.other_events import SURFACE_WAVES_UNTIL, Onset, find_other_events
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
 from codakc.kernel.traces import Flaw
@@ -121,11 +122,11 @@ class Screening:
         return find_other_events(envelopes, plan.onsets, plan.direct_end_s, window_s)
 
     def wrong_decay(self, window_s: Span) -> Flaw | None:
-        """Why a window's level is not that of this earthquake's coda, on any component."""
-        for part, envelopes in zip(self.components, self._envelopes, strict=True):
-            if flaw := find_wrong_decay(envelopes, self.plan.onsets.p_s, window_s, part.code):
-                return flaw
-        return None
+        """Why a window's level is not that of this earthquake's coda."""
+        plan, envelopes, code = self.plan, self._envelopes[0], self.components[0].code
+        return find_no_fall(envelopes, plan.onsets.p_s, window_s, code) or find_flat_coda(
+            envelopes, SURFACE_WAVES_UNTIL * plan.direct_end_s, window_s, code
+        )
 
     def _noise_window_s(self, number: int) -> Span:
         spans_s, flaws = self.clean_spans(self.plan.noise_s, only=number)

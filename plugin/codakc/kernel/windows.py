@@ -26,7 +26,7 @@ def choose_coda_window(screening: Screening) -> Span:
             window_s = _before_other_events(_loud_part(span_s, screening), screening)
             _require_coda(window_s, screening)
         except RejectionError as rejection:
-            rejections.append(rejection)
+            rejections.append(_root_cause(rejection, span_s, screening))
         else:
             return window_s
     raise rejections[0]
@@ -84,6 +84,15 @@ def _candidates(screening: Screening) -> list[Span]:
         (start_s, min(end_s, start_s + method.paper_length_s))
         for start_s, end_s in dict.fromkeys((*whole_s[:1], spans_s[0]))
     ]
+
+
+def _root_cause(rejection: RejectionError, span_s: Span, screening: Screening) -> RejectionError:
+    """A late window that is too quiet fails for the fault that made it late."""
+    _, flaws = screening.clean_spans((screening.plan.coda_s[0], span_s[0]))
+    if not flaws or rejection.reason not in (Reason.LOW_SNR, Reason.EVENT_IN_NOISE):
+        return rejection
+    flaw = flaws[-1]
+    return RejectionError(flaw.reason, f"{flaw.detail}, and then {rejection.detail}", flaw.start_s)
 
 
 def _loud_part(span_s: Span, screening: Screening) -> Span:

@@ -13,8 +13,9 @@ LEAST_SLICE_SAMPLES = 5
 # A quiet channel can rest on one count for a moment; one that moves by more than this cannot.
 LIVELY_COUNTS = 8.0
 FLAT_S = 2.0
-SPIKE_RATIO = 6.0
+SPIKE_RATIO = 8.0
 TAIL_RATIO = 4.0
+TRAIN_RATIO, LEAST_TRAIN = 20.0, 4
 RINGING_S = 2.0
 SHOWS_RATIO = 3.0
 # The slowest that the scales' filters die away: a factor of ten in power.
@@ -47,15 +48,22 @@ def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:
     largest = np.maximum.reduceat(steps, np.arange(0, len(steps), length))
     padded = np.concatenate((np.zeros(4), largest, np.zeros(4)))
     # The next slice is left out on either side, because a glitch can reach into it.
-    threes = np.maximum(np.maximum(padded[:-2], padded[1:-1]), padded[2:])
-    before, after = threes[:-6], threes[6:]
+    first, second, third = padded[:-2], padded[1:-1], padded[2:]
+    medians = np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), third))
+    before, after = medians[:-6], medians[6:]
     around = np.maximum(before, after)
     lone = (largest > SPIKE_RATIO * around) & (after <= TAIL_RATIO * before) & (before > 0)
+    numbers = np.flatnonzero(lone)
+    sharpness = largest[numbers] / around[numbers]
+    # In a train of spikes, none stands out of the motion that the others make.
+    train = np.count_nonzero(sharpness >= TRAIN_RATIO) >= LEAST_TRAIN
     flaws = []
-    for number in np.flatnonzero(lone).tolist():
+    for number, ratio in zip(numbers.tolist(), sharpness.tolist(), strict=True):
         start_s = counts.start_s + number * length / counts.rate_hz
         end_s = start_s + length / counts.rate_hz
-        ratio = (largest[number] / around[number]) if motion is None else _rise(motion, start_s)
+        if motion is not None:
+            in_train = train and ratio >= TRAIN_RATIO
+            ratio = max(_rise(motion, start_s), SHOWS_RATIO if in_train else 0.0)
         if ratio >= SHOWS_RATIO:
             ringing_s = DECADE_S * min(max(math.log10(ratio) - 1, 0), MOST_DECADES)
             detail = f"{code} has a spike or step at {start_s:.1f} s"

@@ -33,6 +33,7 @@ S_GROUP_S = 14
 JUDGED_S = 30
 # The octave above the measured band ripples less, but favours small events: its say is limited.
 OCTAVE_WEIGHT, OCTAVE_LIMITS_LG = 0.4, (-0.3, 0.3)
+LASTING_RATIO = 3.0
 SHARE_LIMITS = (0.01, 1.0)
 # A jump of this much in lg power is beyond doubt; a smaller one needs a larger share to count.
 SURE_JUMP = 0.4
@@ -127,6 +128,10 @@ def _lg_shares(
     reached = np.maximum(at, first)
     delay = np.minimum((times_s[reached] - times_s[at]).astype(int), longest)
     brought = template[0, np.minimum(delay + judged_end - reached, longest)] - template[0, delay]
-    shares = scales * brought / (energy[0, judged_end] - energy[0, judged_start])
+    judged = energy[0, judged_end] - energy[0, judged_start]
+    shares = scales * brought / judged
+    # Machinery or tremor does not die away like an earthquake, but leaves the level far too high.
+    foreseen = levels[0] * (expected[0, judged_end] - expected[0, judged_start])
+    shares[:, judged >= LASTING_RATIO * foreseen] = 1.0
     in_band, above = np.log10(np.clip(shares, *SHARE_LIMITS))[[0, -1]]
     return np.asarray(in_band + OCTAVE_WEIGHT * np.clip(above - in_band, *OCTAVE_LIMITS_LG))
