@@ -62,7 +62,8 @@ def candidate_zones(choices: Choices) -> tuple[Zone, ...]:
 def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
     """Raises TooLittleDataError, with the reasons why records were rejected."""
     readings = gathered.readings
-    zones = [zone_of(each.origin, candidate_zones(choices), NETWORK) for each in readings.sources]
+    candidates = candidate_zones(choices)
+    zones = [zone_of(each.origin, candidates, NETWORK) for each in readings.sources]
     try:
         if readings.event_count < LEAST_EVENTS:
             raise TooLittleDataError(
