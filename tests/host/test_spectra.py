@@ -52,11 +52,18 @@ def test_mw_is_added_to_stored_origins_and_leaves_them_as_they_are(host, folder,
         f"{REVIEWED}</origin>"
         for origin in etree.parse(folder / "mw.xml").iter("{*}origin")
     )
-    modes = "select evaluationMode from Origin"
+    events = "".join(
+        f'<event publicID="{quake.id}"><type>earthquake</type></event>' for quake in SMALL.quakes
+    )
+    modes, types = "select evaluationMode from Origin", "select type from Event"
     with running(host, folder / "stations.xml") as system:
-        system.send(write_parameters(tmp_path / "reviewed.xml", origins))
-        wait_for(lambda: len(system.query(modes)) == len(SMALL.quakes), "the origins")
-        host.run("scdispatch", "-i", folder / "mw.xml", "-O", "add", "-e")
+        system.send(write_parameters(tmp_path / "reviewed.xml", origins, events))
+        wait_for(lambda: len(system.query(types)) == len(SMALL.quakes), "the events")
+        host.run("scdispatch", "-i", folder / "mw.xml", "-O", "add")
         check_magnitudes(system)
         assert system.query(modes) == [("manual",)] * len(SMALL.quakes)
-        assert system.query("select * from Event") == []
+        assert system.query(types) == [("earthquake",)] * len(SMALL.quakes)
+
+        # This is why the manual asks for add.
+        host.run("scdispatch", "-i", folder / "mw.xml", "-O", "merge-without-remove")
+        wait_for(lambda: ("manual",) not in system.query(modes), "the review to be lost")

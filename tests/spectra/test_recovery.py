@@ -210,3 +210,13 @@ def test_the_path_term_can_be_replaced(calibration):
     bands = [replace(each, path=Louder(each.path)) for each in calibration.bands]
     result = measure_spectrum(envelopes_of(REGIONAL, QUAKE), replace(calibration, bands=bands))
     assert result.mw.value == pytest.approx(QUAKE.mw - 0.2, abs=0.05)
+
+
+def test_a_spectrum_of_another_shape_gives_no_moment(calibration):
+    bands = [
+        replace(each, transfer=each.transfer + 0.4 * (-1) ** number)
+        for number, each in enumerate(calibration.bands)
+    ]
+    result = measure_spectrum(envelopes_of(REGIONAL, QUAKE), replace(calibration, bands=bands))
+    assert result.mw is None
+    assert result.reason.value in ("not_omega_squared", "moment_unconstrained")

@@ -13,18 +13,22 @@ from codakc.spectra.moments import catalogue_moments
 from tests.support.commands import inputs
 
 
-@pytest.fixture(scope="module")
-def crossed(data):
+def archive_in(folder):
     parser = argparse.ArgumentParser()
     add_input_arguments(parser)
-    archive = open_archive(parser.parse_args(inputs(data / "ridgecrest-2019")))
+    return open_archive(parser.parse_args(inputs(folder)))
+
+
+@pytest.fixture(scope="module")
+def crossed(data):
+    archive = archive_in(data / "ridgecrest-2019")
     known = catalogue_moments(archive.events)
     events = [EnvelopeReader()(archive, event) for event in archive.events]
     results = {}
     for half in (0, 1):
         calibration = calibrate(events[half::2], known).calibration
         for event in events[1 - half :: 2]:
-            results[event.id] = measure_spectrum(event, calibration), calibration.frequencies_hz
+            results[event.id] = measure_spectrum(event, calibration), calibration
     return known, results
 
 
@@ -37,8 +41,8 @@ def test_mw_matches_the_moment_tensors(crossed):
 
 def test_stations_agree_in_every_band_from_half_a_hertz_to_eight(crossed):
     scatter = [
-        result.network.scatter[(frequencies_hz > 0.5) & (frequencies_hz < 8)]
-        for result, frequencies_hz in crossed[1].values()
+        result.network.scatter[(used.frequencies_hz > 0.5) & (used.frequencies_hz < 8)]
+        for result, used in crossed[1].values()
         if result.mw
     ]
     assert np.shape(scatter)[0] >= 23
@@ -50,3 +54,12 @@ def test_larger_earthquakes_in_the_coda_are_not_measured(crossed):
     # An M 4.5 follows this ML 3.5 after 14 s, and an Mw 3.5 follows the ML 3.06 after 37 s.
     assert results["smi:local/ci38458071"][0].reason.value == "other_event"
     assert results["smi:local/ci38474119"][0].mw.value == pytest.approx(3.06, abs=0.25)
+
+
+def test_the_main_shock_gets_no_saturated_moment(crossed, data):
+    archive = archive_in(data / "awkward")
+    (event,) = (each for each in archive.events if "ci38457511" in each.id)
+    envelopes = EnvelopeReader()(archive, event)
+    for _, calibration in list(crossed[1].values())[:: len(crossed[1]) - 1]:
+        mw = measure_spectrum(envelopes, calibration).mw
+        assert mw is None or mw.low < 7.1 < mw.high

@@ -9,7 +9,7 @@ from codakc.arrays import Floats
 from codakc.spectra.model import SpectralCalibration
 from codakc.spectra.network import refused
 from codakc.spectra.results import Estimate, EventSpectrum, Limit, Note, StationSpectrum
-from codakc.spectra.source import SourceFit, fit_source, lg_stress_drop, mw_of
+from codakc.spectra.source import SourceFit, fit_source, lg_corner, lg_stress_drop, mw_of
 from codakc.spectra.stations import station_offsets
 
 LEAST_BANDS = 3
@@ -19,6 +19,9 @@ MOST_CORNER_ERROR_LG = 0.12
 # A corner needs two bands that lie this factor below it, and two that lie so far above.
 CORNER_MARGIN = 1.2
 MOST_STATION_SPREAD_LG = 0.3
+MOST_MISFIT_LG = 0.2
+# Beyond the sizes of the calibration's events, the standard error of Mw grows by this a unit.
+EXTRAPOLATION_ERROR = 0.1
 
 
 def with_source(
@@ -40,24 +43,31 @@ def with_source(
     source = fit_source(
         frequencies_hz, network.values[known], network.errors[known], calibration.population
     )
-    if source.lg_moment_error / 1.5 > MOST_MW_ERROR or frequencies_hz[0] > 10**source.lg_corner:
+    # A large rupture has a second, higher corner, which must not pass for the first.
+    usual_corner = lg_corner(np.array([source.lg_moment]), calibration.population.lg_stress_pa)[0]
+    levels_off = math.log10(frequencies_hz[0]) < min(source.lg_corner, usual_corner)
+    if not levels_off or source.lg_moment_error / 1.5 > MOST_MW_ERROR:
         detail = f"the spectrum starts at {frequencies_hz[0]:.2g} Hz, and does not level off"
         return refused(result, Limit.MOMENT_UNCONSTRAINED, detail)
+    if source.misfit > MOST_MISFIT_LG:
+        detail = f"half the bands miss the best source by {source.misfit:.2f} in lg or more"
+        return refused(result, Limit.NOT_OMEGA_SQUARED, detail)
 
     mw = mw_of(source.lg_moment)
     # The stations' own spread and the calibration's are pooled, the latter as two stations.
     station_variance = (offsets.var() * len(used) + 2 * errors.station_lg**2) / (len(used) + 1)
     lg_error = math.sqrt(source.lg_moment_error**2 + station_variance / len(used) + lg_doubt**2)
-    uncertainty = math.hypot(lg_error / 1.5, errors.event_mw)
-    half_width = errors.coverage * uncertainty
     smallest, largest = calibration.mw_range
+    beyond = max(smallest - mw, mw - largest, 0.0)
+    uncertainty = math.hypot(lg_error / 1.5, errors.event_mw, EXTRAPOLATION_ERROR * beyond)
+    half_width = errors.coverage * uncertainty
     result = replace(
         result,
         stations=[_with_mw(station, result, mw) for station in result.stations],
         source=source,
         mw=Estimate(mw, mw - half_width, mw + half_width),
         uncertainty=uncertainty,
-        notes=() if smallest - 0.5 <= mw <= largest + 0.5 else (Note.OUTSIDE_CALIBRATED_SIZES,),
+        notes=(Note.OUTSIDE_CALIBRATED_SIZES,) if beyond > 0.5 else (),
     )
     return _with_corner(result, source, frequencies_hz, errors.corner_lg)
 

@@ -18,6 +18,7 @@ class Limit(str, Enum):
     NO_USABLE_RECORD = "no_usable_record"
     TOO_FEW_BANDS = "too_few_bands"
     MOMENT_UNCONSTRAINED = "moment_unconstrained"
+    NOT_OMEGA_SQUARED = "not_omega_squared"
     STATIONS_DISAGREE = "stations_disagree"
 
 

@@ -61,7 +61,10 @@ class Population:
 
 @dataclass(frozen=True)
 class SourceFit:
-    """Means and standard deviations over all corner frequencies that the spectrum allows."""
+    """Means and standard deviations over all corner frequencies that the spectrum allows.
+
+    ``misfit`` is the median size of the bands' residuals.
+    """
 
     lg_moment: float
     lg_moment_error: float
@@ -107,7 +110,7 @@ def fit_source(
         math.sqrt(roughness / total + weights @ (lg_moments - lg_moment) ** 2),
         float(corner[0]),
         math.sqrt(weights @ (LG_CORNERS - corner) ** 2),
-        math.sqrt(np.mean(typical**2)),
+        float(np.median(np.abs(typical))),
     )
 
 
