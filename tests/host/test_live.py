@@ -67,11 +67,10 @@ def test_origin_and_relocation(host, quake, tmp_path):
 
     fresh = quake.command_line(f"--zone-file={zones}", "--lapse", "77", "107", **moved)
     assert {each["zone"] for each in fresh.values()} == {"north"}
-    usual = [code for code, each in second.amplitudes("Ac100").items() if each.length_s > 29.9]
     usual = [
         code
-        for code in usual
-        if abs(second.amplitudes("Ac100")[code].start - quake.time - 80) < 0.1
+        for code, each in second.amplitudes("Ac100").items()
+        if code in fresh and each.length_s > 29.9 and abs(each.start - quake.time - 80) < 0.1
     ]
     assert len(usual) >= 8
     for code in usual:

@@ -36,10 +36,10 @@ def test_bindings_move_the_class_by_the_right_amount(host, ridgecrest):
     quake = ridgecrest(LARGE)
     plain = quake.command_line()
     host.bind("CI.CLC", "magnitudes.Kc.deltaSt = -0.4")
-    host.bind("CI.CCC", "magnitudes.Kc.zone = south")
+    host.bind("CI.DAW", "magnitudes.Kc.zone = south")
     classes = host.process(quake, ["scamp_kc"]).bulletin.stations("Kc")
     south, avacha = (np.polyval(ZONES[zone][:3], 80) for zone in ("south", "avacha"))
-    for code, shift in {"CI.CLC": -0.4 / 0.8, "CI.CCC": south - avacha, "CI.MPM": 0}.items():
+    for code, shift in {"CI.CLC": -0.4 / 0.8, "CI.DAW": south - avacha, "CI.MPM": 0}.items():
         expected = np.polyval([0.1417, 3.664, 34.19], plain[code]["lg_s120"] + shift)
         assert classes[code] == pytest.approx(expected, abs=0.005)
 
@@ -66,7 +66,9 @@ def test_power_peak_and_three_components_side_by_side(host, quake):
         ("Kc_3c", "--method=peak3c"),
     ]:
         expected = quake.command_line(*flags, "--delta-st=CI.CLC=0.3")
-        assert_same_classes(bulletin.stations(kind), expected, quake.picked)
+        # The host takes no three components from ISA, whose horizontals are 74 degrees apart.
+        refused = {"CI.ISA"} if kind == "Kc_3c" else set()
+        assert_same_classes(bulletin.stations(kind), expected, quake.picked - refused)
     assert bulletin.network()["M"] < 5
 
 

@@ -52,7 +52,8 @@ class LiveSystem:
         return self.processes[module].wait(20)
 
     def send(self, parameters):
-        self.host.run("scdispatch", "-i", parameters, "-O", "add")
+        # Like a locator, "merge" sends an origin with its arrivals. "add" sends them one by one.
+        self.host.run("scdispatch", "-i", parameters, "-O", "merge")
 
     def query(self, sql, *values):
         with closing(sqlite3.connect(self.database, timeout=30)) as database:

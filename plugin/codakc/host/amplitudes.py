@@ -21,9 +21,9 @@ from codakc.host.messages import (
 from codakc.host.statuses import rejected
 from codakc.kernel.amplitude import read_amplitude
 from codakc.kernel.planning import TAIL_S, Plan, plan_record
-from codakc.kernel.preparing import Component, prepare_component
+from codakc.kernel.preparing import Component, choose_channels, prepare_component
 from codakc.kernel.reasons import RejectionError
-from codakc.kernel.records import Span
+from codakc.kernel.records import Record, Span
 from codakc.kernel.response import usable_response
 from codakc.kernel.results import UNITS
 from codakc.kernel.scales import METHODS
@@ -68,9 +68,13 @@ def measure(request: Message) -> Message:
     """Ac100, a rejection, or the time at which more data could make a difference."""
     record_plan = _plan(request)
     time_s = record_plan.origin_time_s
-    components = [prepare_component(channel, record_plan) for channel in channels_of(request)]
+    prepared = {each.code: prepare_component(each, record_plan) for each in channels_of(request)}
+    # The host orders the horizontals by azimuth, the kernel by code. Each has a third of its own.
+    record = Record(request["sensor"], None, tuple(each.channel for each in prepared.values()))
+    channels = choose_channels(record, record_plan.settings.method)
+    components = [prepared[channel.code] for channel in channels]
     recorded_s = min(component.motion.end_s for component in components)
-    reply = {"traces": _traces(components, time_s)} if request["want_traces"] else {}
+    reply = {"traces": _traces([*prepared.values()], time_s)} if request["want_traces"] else {}
     chosen_s = None
     if "window" in request:
         chosen_s = _analyst_window(lapse_span(request["window"], time_s), record_plan, recorded_s)
