@@ -8,6 +8,7 @@ Qopen's results are kept in the work folder, because its first step takes a quar
 import argparse
 import sys
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from codakc.spectra.measuring import measure_spectrum
 from codakc.spectra.moments import catalogue_moments
 
 HIDDEN_S = 30.0
+DELAYS_S = (3, 6, 10, 20, 35)
 
 
 def describe(name, misses, of):
@@ -73,6 +75,34 @@ def leave_each_out(events, known):
     return {each.id: each.mw.value for each in whole if each.mw}
 
 
+def followed(event, other, delay_s):
+    """As if another earthquake came so much later. The powers of random envelopes add."""
+    others, records = {record.stream: record for record in other.records}, []
+    for record in event.records:
+        if added := others.get(record.stream):
+            seconds = np.arange(record.power.shape[1]) + record.first_s - added.first_s - delay_s
+            power = np.nan_to_num(added.power.take(seconds, axis=1, mode="clip")) * (seconds >= 0)
+            records.append(replace(record, power=record.power + power))
+    return replace(event, records=records)
+
+
+def doublets(events, known):
+    """Add to each event the next one of the catalogue, and see how far its Mw moves."""
+    calibration = calibrate(events, known).calibration
+    alone = [(event, measure_spectrum(event, calibration).mw) for event in events]
+    alone = [(event, mw.value) for event, mw in alone if mw]
+    for delay_s in DELAYS_S:
+        moves = {"network": [], "one station": []}
+        for number, ((event, mw), (other, _)) in enumerate(pairwise(alone)):
+            both = followed(event, other, delay_s)
+            one = replace(both, records=[both.records[number % len(both.records)]])
+            for found, each in zip(moves.values(), (both, one), strict=True):
+                moved = measure_spectrum(each, calibration).mw
+                found.append(moved and moved.value - mw)
+        for name, found in moves.items():
+            describe(f"another event after {delay_s} s, {name}", found, len(found))
+
+
 def main(folder, work):
     flags = [f"--{name}={folder / name}.xml" for name in ("events", "inventory")]
     flags.append(f"--waveforms={folder / 'waveforms'}")
@@ -80,7 +110,9 @@ def main(folder, work):
     add_input_arguments(parser)
     archive = open_archive(parser.parse_args(flags))
     known = catalogue_moments(archive.events)
-    ours = leave_each_out([EnvelopeReader()(archive, event) for event in archive.events], known)
+    events = [EnvelopeReader()(archive, event) for event in archive.events]
+    ours = leave_each_out(events, known)
+    doublets(events, known)
 
     by_name, qopen_s = run_qopen(folder, work / "qopen")
     theirs = {event.id: by_name.get(event.id.rpartition("/")[2]) for event in archive.events}
