@@ -1,9 +1,14 @@
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from codakc import InputError, Origin, Settings, load_calibration
+from codakc.calibration.curves import Departure
 from codakc.calibration.files import BUILT_IN, calibration_for
+from codakc.calibration.paths import PathTerm
+from codakc.calibration.writing import calibration_text
 
 ALEUTIANS = [[175, 50], [-175, 50], [-175, 55], [175, 55]]
 
@@ -55,3 +60,29 @@ def test_replaced_outlines_may_cross_the_180th_meridian(tmp_path, text):
     calibration = calibration_for(Settings(zone_file=str(tmp_path / "zones")))
     found = [calibration.choose_zone(Origin(0, 52.5, east, 9), None) for east in (179, -179, 160)]
     assert found == [("north", True), ("north", True), ("avacha", False)]
+
+
+def test_a_written_calibration_reads_back_to_the_same_text(tmp_path, kamchatka):
+    term = replace(
+        kamchatka.stations[0],
+        departure=Departure(np.array([20.0, 90.0]), np.array([0.2, 0.0])),
+        path=PathTerm(
+            latitude_deg=53.0,
+            longitude_deg=179.9,
+            depth_km=30.0,
+            lg_per_km=(0.0, 0.002, -0.001),
+            least_km=(-50.0, -50.0, -20.0),
+            most_km=(50.0, 50.0, 20.0),
+        ),
+    )
+    text = calibration_text(replace(kamchatka, stations=(term,), terms_required=True))
+    (tmp_path / "file").write_text(text)
+    loaded = load_calibration(tmp_path / "file")
+    assert calibration_text(loaded) == text
+
+    # 0.3 degrees east, across the 180th meridian, is 20.1 km; the depth is held at +20 km.
+    scale, lapse_s = loaded.scale("peak"), np.array([50.0])
+    own = scale.curve("", loaded.stations[0], Origin(0, 53.0, -179.8, 300.0))
+    expected = 0.2 * 40 / 70 + (0.002 * 20.1 - 0.001 * 20) * 100 / 50
+    added = own.lg_amplitude(lapse_s) - scale.curve("").lg_amplitude(lapse_s)
+    assert added == pytest.approx(expected, abs=1e-3)
