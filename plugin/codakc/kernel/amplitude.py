@@ -108,7 +108,7 @@ def _require_agreement(components: Sequence[Component], lg_levels: Floats) -> No
     """A coda moves all components alike; one that stays far behind is stuck."""
     spread = float(lg_levels.max() - lg_levels.min())
     if spread > COMPONENT_SPREAD_LG:
-        weak, strong = components[lg_levels.argmin()].code, components[lg_levels.argmax()].code
+        weak, *_, strong = (components[number].code for number in lg_levels.argsort().tolist())
         raise RejectionError(Reason.DEAD, f"{weak} is {10**spread:.0f} times weaker than {strong}")
 
 

@@ -53,7 +53,8 @@ class Trace:
         whole = np.minimum(positions.astype(int), count - 1)
         part = (positions - whole) * self.values[whole] ** 2 / self.rate_hz
         energy = self._energy_to_end[whole] - part
-        return np.maximum((energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1]), 1e-300)
+        powers = (energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1])
+        return np.asarray(np.maximum(powers, 1e-300))
 
 
 @dataclass(frozen=True)

@@ -20,16 +20,17 @@ TRUSTED_SNR = 4.0
 
 def choose_coda_window(screening: Screening) -> Span:
     """The earliest published window, or with ``full`` the longest stretch of clean coda."""
-    rejections = []
+    causes = []
     for span_s in _candidates(screening):
         try:
             window_s = _before_other_events(_loud_part(span_s, screening), screening)
             _require_coda(window_s, screening)
         except RejectionError as rejection:
-            rejections.append(_root_cause(rejection, span_s, screening))
+            # The error itself would hold this frame, and with it the samples, in a cycle.
+            causes.append(_root_cause(rejection, span_s, screening).args)
         else:
             return window_s
-    raise rejections[0]
+    raise RejectionError(*causes[0])
 
 
 def check_chosen_window(window_s: Span, screening: Screening) -> None:

@@ -32,7 +32,8 @@ def find_collapses(envelopes: Envelopes, direct_end_s: float, code: str) -> list
     falls = before - (sums[BEFORE_S + AFTER_S :] - middle) / AFTER_S
     falls[: np.searchsorted(times_s[BEFORE_S:], direct_end_s + RUPTURE_S)] -= RUPTURE_END_LG
 
-    flaws, sound_from = [], 0
+    flaws: list[Flaw] = []
+    sound_from = 0
     for first in np.flatnonzero(falls >= COLLAPSE_LG).tolist():
         if first < sound_from:
             continue

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from codakc.kernel.quality.clipping import find_clipping
-from codakc.kernel.quality.glitches import find_flat_stretches, find_spikes
+from codakc.kernel.quality.glitches import find_flat_stretches, find_spikes, find_straight_lines
 from codakc.kernel.records import Channel
 from codakc.kernel.traces import Flaw, Trace
 
@@ -18,6 +18,7 @@ def find_count_flaws(counts: Trace, channel: Channel, motion: Trace | None = Non
     # A clipped stretch is flat and has sharp corners, and a flat one has steps at its ends.
     for flaw in (
         *find_flat_stretches(counts, channel.code),
+        *find_straight_lines(counts, channel.code),
         *find_spikes(counts, channel.code, motion),
     ):
         for number, known in enumerate(flaws):

@@ -1,4 +1,4 @@
-"""Another earthquake among the direct waves of a distant one.
+"""Another earthquake among the direct waves.
 
 Pg, Sn and Lg are steps up too, so only what no single earthquake shows is held against a record.
 """
@@ -17,10 +17,33 @@ IMPOSSIBLE_JUMP_LG = 1.4
 IMPOSSIBLE_PEAK_LG = 1.0
 PEAK_S = 4
 FIRST_P_S = 8
+FIRST_S_S, FOLLOWER_S = 3.0, 25.0
+# Beside an M 7.1, the peak is 1.6 in lg power above the mean from P to the start of S.
+IMPOSSIBLE_GROWTH_LG = 2.0
 
 
 def find_intruder_s(envelopes: Envelopes, onsets: Onsets, direct_end_s: float) -> float | None:
     """When a far stronger arrival comes between P and the end of the S group, if one does."""
+    between_s = _between_p_and_s(envelopes, onsets, direct_end_s)
+    return _just_after_s(envelopes, onsets, direct_end_s) if between_s is None else between_s
+
+
+def _just_after_s(envelopes: Envelopes, onsets: Onsets, direct_end_s: float) -> float | None:
+    """A larger earthquake so soon that its waves pass for the S group, but for their size."""
+    first, middle = envelopes.index(onsets.p_s), envelopes.index(onsets.s_s + FIRST_S_S)
+    last = envelopes.index(direct_end_s + FOLLOWER_S)
+    if middle <= first or last - middle < PEAK_S or not envelopes.clean[first:last].all():
+        return None
+    sums = running_sums(envelopes.powers[:3, first:last])
+    own = sums[:, [middle - first]] / (middle - first)
+    later = sums[:, middle - first :]
+    lg_ratios = np.log10(np.maximum((later[:, PEAK_S:] - later[:, :-PEAK_S]) / PEAK_S / own, 1e-9))
+    if lg_ratios.max(axis=1).mean() < IMPOSSIBLE_GROWTH_LG:
+        return None
+    return float(envelopes.start_s + middle + np.argmax(lg_ratios.mean(axis=0) >= 1))
+
+
+def _between_p_and_s(envelopes: Envelopes, onsets: Onsets, direct_end_s: float) -> float | None:
     if direct_end_s - onsets.p_s < P_GROUP_S:
         return None
     times_s, powers = envelopes.clean_between(onsets.p_s, direct_end_s + AFTER_DIRECT_S)

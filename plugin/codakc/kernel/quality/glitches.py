@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from codakc.arrays import Integers
 from codakc.kernel.joining import flaws_where
 from codakc.kernel.reasons import Reason
 from codakc.kernel.traces import Flaw, Trace
@@ -13,6 +14,7 @@ LEAST_SLICE_SAMPLES = 5
 # A quiet channel can rest on one count for a moment; one that moves by more than this cannot.
 LIVELY_COUNTS = 8.0
 FLAT_S = 2.0
+ROUNDING_COUNTS, LEAST_RISE_COUNTS = 2.0, 40.0
 SPIKE_RATIO = 8.0
 TAIL_RATIO = 4.0
 TRAIN_RATIO, LEAST_TRAIN = 20.0, 4
@@ -28,17 +30,45 @@ def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
     values = counts.values
     repeats = np.flatnonzero(counts.steps == 0)
     shortest = max(2 * LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
-    if not np.any(repeats[shortest:] - repeats[:-shortest] == shortest):
-        return []
-    breaks = np.flatnonzero(np.diff(repeats) > 1)
-    firsts, ends = repeats[np.append(0, breaks + 1)], repeats[np.append(breaks, -1)] + 2
-    long_enough = ends - firsts > shortest
     flat = np.zeros(len(values), dtype=bool)
-    for first, end in zip(firsts[long_enough], ends[long_enough], strict=True):
+    for first, last in _long_runs(repeats, shortest):
+        end = last + 2
         around = values[max(first - shortest, 0) : end + shortest]
         if end - first >= FLAT_S * counts.rate_hz or np.ptp(around) > LIVELY_COUNTS:
             flat[first:end] = True
     return flaws_where(flat, counts, Reason.DEAD, f"{code} is flat")
+
+
+def find_straight_lines(counts: Trace, code: str) -> list[Flaw]:
+    """Gaps that were bridged before the record came to us."""
+    stride = max(1, round(SLICE_S * counts.rate_hz))
+    sparse = counts.values[::stride]
+    slopes = sparse[1:] - sparse[:-1]
+    whole = float(sparse[0]).is_integer() and float(sparse[-1]).is_integer()
+    rounding = 2 * ROUNDING_COUNTS if whole else 1e-5 * np.abs(slopes[1:])
+    straight = np.flatnonzero(np.abs(slopes[1:] - slopes[:-1]) <= rounding)
+    flagged = np.zeros(len(counts.values), dtype=bool)
+    for first, last in _long_runs(straight, round(FLAT_S / SLICE_S)):
+        # The ends of the run may only happen to lie near the line.
+        run = counts.values[(first + 1) * stride : (last + 1) * stride + 1]
+        rise = abs(run[-1] - run[0])
+        deviation = np.abs(run - np.linspace(run[0], run[-1], len(run))).max()
+        if (
+            deviation <= (ROUNDING_COUNTS if whole else 1e-5 * rise)
+            and rise > LEAST_RISE_COUNTS * whole
+        ):
+            flagged[first * stride : (last + 2) * stride] = True
+    return flaws_where(flagged, counts, Reason.DEAD, f"{code} is a straight line")
+
+
+def _long_runs(places: Integers, least: int) -> list[tuple[int, int]]:
+    """The first and last of each run of more than ``least`` successive numbers."""
+    if not (places[least:] - places[:-least] == least).any():
+        return []
+    breaks = np.flatnonzero(np.diff(places) > 1)
+    firsts, lasts = places[np.append(0, breaks + 1)], places[np.append(breaks, -1)]
+    long_enough = lasts - firsts >= least
+    return list(zip(firsts[long_enough].tolist(), lasts[long_enough].tolist(), strict=True))
 
 
 def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:

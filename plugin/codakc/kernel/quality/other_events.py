@@ -26,7 +26,7 @@ SWELL_BEFORE_S, SWELL_AFTER_S, SWELL_WEIGHT = 15, 12, 0.5
 # So it does when slow surface waves arrive, up to this many times the time of S.
 SURFACE_WAVES_UNTIL = 2.0
 LEAST_BEFORE_S = 4
-FALL_S, FALL_LG = 3, 0.3
+FALL_LG, FALL_S, FALL_PER_DIRECT_S = 0.3, 2.0, 0.03
 LONGEST_RUPTURE_S, LONGEST_BROADENING = 15.0, 1.3
 BASELINE_S = 20
 S_GROUP_S = 14
@@ -65,7 +65,8 @@ def find_other_events(
     levels = lg_powers - np.log10(decay)
     swells = SWELL_WEIGHT * rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
     swells[times_s[at] < SURFACE_WAVES_UNTIL * direct_end_s] = 0.0
-    jumps = np.maximum(rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S), swells)
+    steps = rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S)
+    jumps = np.maximum(steps, swells)
     jumps[_still_direct(times_s, weights @ lg_powers, direct_end_s)[at]] = 0.0
     sharp = np.flatnonzero(jumps >= LEAST_JUMP)
     if not len(sharp):
@@ -76,21 +77,29 @@ def find_other_events(
     for share in (SUSPECT_SHARE, CERTAIN_SHARE):
         passing = sharp[lg_shares >= math.log10(share)]
         if len(passing):
-            # The span after a candidate sees the onset a few seconds before it comes.
-            sharpest = passing[0] + jumps[passing[0] : passing[0] + JUMP_AFTER_S].argmax()
-            lapse_s = math.floor(times_s[at[sharpest]]) - MARGIN_S
+            lapse_s = math.floor(times_s[at[_arrival(passing[0], steps, swells)]]) - MARGIN_S
             found.append(Onset(lapse_s, certain=share == CERTAIN_SHARE))
     return sorted(found, key=lambda onset: onset.lapse_s)
+
+
+def _arrival(first: int, steps: Floats, swells: Floats) -> int:
+    """The seconds after a candidate show an arrival before it comes; this finds where it is."""
+    sharp = np.flatnonzero(steps[first : first + SWELL_AFTER_S] >= LEAST_JUMP)
+    if not len(sharp):
+        return first + int(swells[first : first + SWELL_AFTER_S].argmax())
+    first += int(sharp[0])
+    return first + int(steps[first : first + JUMP_AFTER_S].argmax())
 
 
 def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Flags:
     """The S group builds up for a while after a long rupture, or a long path, and then falls."""
     sums = running_sums(lg_powers)
-    levels = (sums[FALL_S:] - sums[:-FALL_S]) / FALL_S
+    span = min(round(FALL_S + FALL_PER_DIRECT_S * direct_end_s), len(times_s))
+    levels = (sums[span:] - sums[:-span]) / span
     fallen = np.flatnonzero(np.maximum.accumulate(levels) - levels >= FALL_LG)
     until_s = LONGEST_RUPTURE_S + LONGEST_BROADENING * direct_end_s
     if len(fallen):
-        until_s = min(until_s, times_s[fallen[0] + FALL_S - 1])
+        until_s = min(until_s, times_s[fallen[0] + span - 1])
     return times_s <= until_s
 
 
