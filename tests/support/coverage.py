@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from codakc import Settings, load_calibration
+from codakc import load_calibration
 from codakc.kernel.network import measure_event
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import COMPONENT_SCATTER, STATION_SCATTER, Simulation
