@@ -10,16 +10,20 @@ HUBER_LIMIT = 1.345
 BIWEIGHT_LIMIT = 4.685
 
 
-def robust_sigma(residuals: Floats) -> float:
-    """The standard deviation of residuals about zero, from their median size."""
-    return SIGMA_PER_MEDIAN_DEVIATION * float(np.median(np.abs(residuals)))
+def robust_sigma(residuals: Floats, unknowns: int = 0) -> float:
+    """The standard deviation of residuals about zero, from their median size.
+
+    A robust fit can meet as many values exactly as it has ``unknowns``: so many are passed over.
+    """
+    sizes = np.sort(np.abs(residuals))[unknowns:] if unknowns else np.abs(residuals)
+    return SIGMA_PER_MEDIAN_DEVIATION * float(np.median(sizes))
 
 
-def clipped_sigma(residuals: Floats) -> float:
+def clipped_sigma(residuals: Floats, unknowns: int = 0) -> float:
     """The standard deviation about zero of all but the wild residuals: heavy tails do count."""
     if not len(residuals):
         return 0.0
-    tame = np.abs(residuals) <= BIWEIGHT_LIMIT * robust_sigma(residuals)
+    tame = np.abs(residuals) <= BIWEIGHT_LIMIT * robust_sigma(residuals, unknowns)
     return float(np.sqrt(np.mean(residuals[tame] ** 2)))
 
 

@@ -20,8 +20,8 @@ from codakc.calibrate.robust import (
 )
 
 LEAST_EVENTS = 3
-# No record is taken to be better than this, however well a few happen to agree.
-LEAST_LG_SIGMA = 0.01
+# A few records can agree by chance, so their variance leans on that of a good network.
+PRIOR_LG_SIGMA, PRIOR_FREEDOM = 0.05, 4
 WILD = 0.1
 STEPS = (*[huber_weights] * 4, *[biweights] * 5)
 
@@ -65,6 +65,8 @@ def fit_terms(
     sizes = np.bincount(event)[event]
     leverage = (1 - 1 / sizes) * (1 - 1 / np.bincount(station)[station])
     inflation = leverage**-0.5
+    unknowns = len(np.unique(event)) + len(stations) - 1
+    freedom = len(values) - unknowns
 
     sites: Floats = np.zeros(len(stations))
     for _ in range(4):
@@ -72,11 +74,15 @@ def fit_terms(
         sites = group_medians(station, values - events[event], len(stations))
     residuals = values - events[event] - sites[station]
     for weights_of in STEPS:
-        between = max(clipped_sigma(residuals * inflation) ** 2 - within.mean(), LEAST_LG_SIGMA**2)
+        seen = clipped_sigma(residuals * inflation, unknowns) ** 2 - within.mean()
+        between = (freedom * max(seen, 0.0) + PRIOR_FREEDOM * PRIOR_LG_SIGMA**2) / (
+            freedom + PRIOR_FREEDOM
+        )
         sigmas = np.sqrt(between + within)
         scaled = residuals * inflation / sigmas
+        scaled /= max(robust_sigma(scaled, unknowns), 0.7)
         # The floor keeps a level for an event whose records all disagree.
-        trust = np.maximum(weights_of(scaled / max(robust_sigma(scaled), 0.7)), 1e-6)
+        trust = np.maximum(weights_of(scaled), 1e-6)
         weights = trust / sigmas**2
         table = sparse.csr_array((weights, (event, station)), (event_count, len(stations)))
         totals = np.bincount(event, weights, event_count)

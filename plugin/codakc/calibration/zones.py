@@ -66,7 +66,9 @@ def _from_geojson(text: str) -> list[Zone]:
     document = json.loads(text)
     zones = []
     for feature in document.get("features", [document]):
-        name, geometry = str(feature["properties"]["name"]), feature["geometry"]
+        name, geometry = feature["properties"]["name"], feature["geometry"]
+        if name is None or not (name := str(name).strip()):
+            raise ValueError("a polygon has an empty name")
         if geometry["type"] not in ("Polygon", "MultiPolygon"):
             raise ValueError(f"{name} is a {geometry['type']}")
         polygons = geometry["coordinates"]
