@@ -243,3 +243,10 @@ def test_later_data_do_not_change_the_verdict(spoil):
     archived, live = measure(spoil()), measure(only(spoil(), ORIGIN, (-60, 111)))
     assert (live.reason, live.window_s) == (archived.reason, archived.window_s)
     assert live.kc == pytest.approx(archived.kc, abs=0.002)
+
+
+@pytest.mark.parametrize("rate_hz", [5.0, 10.0])
+def test_slow_channels_raise_no_false_alarms(rate_hz):
+    stations = random_stations(40, distances_km=(30, 150), seed=4)
+    simulation = Simulation(quakes=(QUAKE,), stations=stations, components="Z", rate_hz=rate_hz)
+    assert sum(measure(record).used for record in records_of(simulation, QUAKE)) >= 38

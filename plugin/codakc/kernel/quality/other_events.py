@@ -20,6 +20,8 @@ from codakc.kernel.traveltime import Onsets
 DECAY_EXPONENT = 1.5
 DECAYS_LG_PER_S = np.array([[0.005], [0.01], [0.015], [0.015]])
 JUMP_WEIGHTS = np.array([0.1, 0.3, 0.4, 0.2])
+# A slow channel has fewer bands, whose mean ripples more.
+TRUST_BY_ROWS = (0.3, 0.65, 1.0, 1.0)
 JUMP_AFTER_S, JUMP_BEFORE_S = 4, 8
 # A distant earthquake has no high bands left and no sharp onset: the measured band just swells.
 SWELL_BEFORE_S, SWELL_AFTER_S, SWELL_WEIGHT = 15, 12, 0.5
@@ -65,7 +67,9 @@ def find_other_events(
     levels = lg_powers - np.log10(decay)
     swells = SWELL_WEIGHT * rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
     swells[times_s[at] < SURFACE_WAVES_UNTIL * direct_end_s] = 0.0
-    steps = rises(weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S)
+    steps = TRUST_BY_ROWS[len(powers) - 1] * rises(
+        weights @ levels, at, JUMP_BEFORE_S, JUMP_AFTER_S
+    )
     jumps = np.maximum(steps, swells)
     jumps[_still_direct(times_s, weights @ lg_powers, direct_end_s)[at]] = 0.0
     sharp = np.flatnonzero(jumps >= LEAST_JUMP)
