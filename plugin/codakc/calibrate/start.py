@@ -28,8 +28,9 @@ SLACK_S = 2.0
 LEAST_READINGS = 12
 # A record worsens a plain mean if its variance is more than twice that of the others.
 HARMFUL_VARIANCE_RATIO = 2.0
-# Windows of three or two readings may be refused, and the least length that then remains.
-SHORT_WINDOWS_S = {3: 35.0, 2: 25.0}
+# If windows of so few readings do harm, this length is asked for: more than the paper's 30 s, or
+# enough for three readings.
+SHORT_WINDOWS_S = {3: 31.0, 2: 25.0}
 MOST_REFUSED_SHARE = 0.25
 
 
