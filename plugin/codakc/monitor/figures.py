@@ -75,7 +75,7 @@ class Figures:
             for axes in column:
                 for each in station.anomalies:
                     span = _days([each.start_s, each.end_s])
-                    axes.axvspan(*span, color=CAUSE_COLOURS[each.cause], alpha=0.13, lw=0)
+                    axes.axvspan(*span, color=CAUSE_COLOURS[each.cause], alpha=0.2, lw=0)
             self._time_axis(column[-1])
             figure.align_ylabels()
             return page.inline(figure, f"ΔKc of {station.code} against time")
