@@ -245,6 +245,8 @@ CodaAmplitude::Window CodaAmplitude::windowOf(const Value &span) const {
 
 void CodaAmplitude::finalizeAmplitude(DataModel::Amplitude *amplitude) const {
     if (amplitude) {
+        // scolv's "Compute magnitudes" leaves the unit out.
+        amplitude->setUnit(unit());
         amplitude->setMethodID(_published["method_id"].text());
         amplitude->setScalingTime(DataModel::TimeQuantity(hostTime(_published["time"].number())));
     }

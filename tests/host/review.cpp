@@ -31,15 +31,17 @@ const DataModel::Pick *pickAt(const DataModel::EventParameters &parameters,
 }
 
 void report(AmplitudeProcessor &processor, OPT(double) begin, OPT(double) end) {
-    std::string measured = "nan,nan,nan";
+    std::string measured = ",nan,nan,nan";
     processor.setPublishFunction([&](auto, const AmplitudeProcessor::Result &result) {
-        measured = Core::toString(result.amplitude.value * 1e9) + "," +
+        DataModel::Amplitude stored("stored");
+        processor.finalizeAmplitude(&stored);
+        measured = stored.unit() + "," + Core::toString(result.amplitude.value * 1e9) + "," +
                    result.time.reference.iso() + "," + Core::toString(result.time.end);
     });
     processor.reprocess(begin, end);
     const DoubleArray *shown = processor.processedData(AmplitudeProcessor::VerticalComponent);
     std::cout << processor.status().toString() << "," << processor.statusValue() << ","
-              << processor.unit() << "," << (shown ? shown->size() : 0) << "," << measured << "\n";
+              << (shown ? shown->size() : 0) << "," << measured << "\n";
 }
 
 int main(int, char **arguments) {

@@ -80,6 +80,18 @@ def test_kc_is_withheld_where_it_could_enter_m(host, quake):
     assert "summaryMagnitude.blacklist = mB, Kc" in line
 
 
+def test_the_hosts_own_limits_apply(host, quake):
+    host.bind("CI.CCC", "amplitudes.Ac100.maxDist = 0.1")
+    host.bind("CI.DAW", "magnitudes.Kc.maxDist = 0.1")
+    host.bind("CI.MPM", "amplitudes.Ac100.enable = false")
+    host.bind("CI.GSC", "amplitudes.Ac100.minSNR = 10000")
+    weights = host.process(quake, ["scamp_kc"]).bulletin.weights("Kc")
+    left_out = {"CI.CCC", "CI.DAW", "CI.MPM", "CI.GSC"}
+    assert left_out <= set(quake.command_line())
+    assert len(weights) >= 8
+    assert not left_out & set(weights)
+
+
 def test_the_hosts_own_mapping_and_offset_apply(host, quake):
     host.configure("global", "magnitudes.Kc.MwMapping = 8:3, 14:6")
     host.bind("CI.CLC", "magnitudes.Kc.offset = 0.25")

@@ -54,7 +54,7 @@ def review(driver, host, quake):
         )
         return [shown(*line.split(",")) for line in done.stdout.splitlines()]
 
-    def shown(status, value, unit, samples, nanos, start, length_s):
+    def shown(status, value, samples, unit, nanos, start, length_s):
         start_s = None if start == "nan" else obspy.UTCDateTime(start) - quake.time
         return SimpleNamespace(
             status=(status, float(value)),

@@ -36,6 +36,8 @@ def picks_of(request: Message) -> Picks:
 
 def channels_of(request: Message) -> list[Channel]:
     """The vertical comes first."""
+    if not all(channel["code"] for channel in request["channels"]):
+        raise RejectionError(Reason.MISSING_COMPONENT, "it has no three orthogonal components")
     return [
         Channel(
             channel["code"],
