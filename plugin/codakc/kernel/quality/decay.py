@@ -15,8 +15,8 @@ from codakc.kernel.traces import Flaw
 
 DIRECT_S = 10
 LEAST_FALL_LG = 0.25
-# Power usually falls as t^-1.5 and 0.012 in lg each second. Faster than t^-2 always passes.
-USUAL_EXPONENT, USUAL_LG_PER_S = 1.5, 0.012
+# Power usually falls as t^-1.5 and 0.009 in lg each second. Faster than t^-2 always passes.
+USUAL_EXPONENT, USUAL_LG_PER_S = 1.5, 0.009
 SLOWEST_EXPONENT = 2.0
 FITTED_S = (30, 55)
 SIGMAS = 3.5
