@@ -49,7 +49,7 @@ def test_planted_terms_come_back(folder, scale):
 
 
 def test_the_planted_curve_comes_back(folder):
-    """A station's curve is compared with the mean true envelope at that station."""
+    """Against the mean true envelope, over the lapse times that every station covers."""
     calibration = load_calibration(folder / "net.json")
     lapse_s = np.arange(70.0, 231.0, 5.0)
     true = [

@@ -101,7 +101,9 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
         if len(own) < LEAST_EVENTS:
             cause = f"shares {len(own)} events with calibrated stations, and needs {LEAST_EVENTS}"
             return StationFit(code=readings.code(number), number=number, left_out=cause)
-        lg_site, error, wild = _mean_error_and_wild(own, scale.errors.station / class_per_lg)
+        lg_site, error, wild = _mean_error_and_wild(
+            own, scale.errors.station / CLASS_PER_LG_AMPLITUDE
+        )
         found = Estimate(
             lg_site=lg_site,
             lg_error=math.hypot(error, departures.lg_anchor_errors.get(number, 0.0)),
