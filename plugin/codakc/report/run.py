@@ -23,7 +23,7 @@ from codakc.report.tallies import RunTally
 from codakc.settings import OPTIONS
 from codakc.textfiles import whole_file
 
-# Browsers stall on pages much larger than this.
+# About 40 MB, all of which a browser has to parse before it is idle.
 MOST_DRAWN_RECORDS = 5000
 CHUNK_CHARACTERS = 1 << 16
 
