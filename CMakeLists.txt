@@ -62,6 +62,8 @@ else()
   endforeach()
   SC_ADD_PLUGIN_LIBRARY(CODAKC codakc "")
   SC_LINK_LIBRARIES_INTERNAL(codakc client)
+  # Release 6 puts an older standard into its compiler flags.
+  target_compile_options(codakc PRIVATE -std=gnu++17)
 endif()
 
 target_compile_features(codakc PRIVATE cxx_std_17)
