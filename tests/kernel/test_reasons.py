@@ -1,6 +1,7 @@
 """A record that cannot be measured has a named reason and stops no other."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -68,3 +69,8 @@ def test_a_station_counts_once_through_its_best_working_sensor(kamchatka):
         ("BHZ", None),
         ("HNZ", Reason.DUPLICATE_STREAM),
     ]
+
+
+def test_the_manual_explains_every_reason():
+    page = (Path(__file__).parents[2] / "docs" / "quality.md").read_text()
+    assert [reason.value for reason in Reason if f"`{reason.value}`" not in page] == []
