@@ -48,7 +48,7 @@ def test_class_depth_and_mw_come_back_from_the_catalogue():
     steps = [step.delta_depth for step in scaled.scale.depth_steps]
     assert steps == pytest.approx([0, 0.45, 0.5, 0.7], abs=0.05)
     assert scaled.scale.delta_comp == pytest.approx(-1.8 * 0.12, abs=0.015)
-    assert scaled.scale.errors.reading == pytest.approx(1.6 * 0.07, rel=0.04)
+    assert scaled.scale.errors.reading == pytest.approx(1.8 * 0.07, rel=0.04)
     relation = scaled.scale.magnitude
     assert (relation.type, relation.magnitude(10.5)) == ("Mw", pytest.approx(4.1, abs=0.03))
     assert relation.magnitude(15.0) is None

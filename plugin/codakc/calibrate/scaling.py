@@ -97,7 +97,7 @@ def make_scale(
         curves={zone: shape.curve for zone, shape in solution.decay.shapes.items()},
         default_curve=NETWORK,
         coda_start=CodaStart(s_lag_factor=solution.start.s_lag_factor),
-        errors=_errors(solution, paper, base.errors),
+        errors=_errors(solution, paper, base.errors, class_per_lg),
         delta_comp=-class_per_lg * (PUBLISHED_LG_RATIO if lg_ratio is None else lg_ratio)
         if name == "peak"
         else 0.0,
@@ -134,18 +134,20 @@ def _tied_to_magnitude(scale: Scale, line: tie.Line, kind: str) -> Scale:
     )
 
 
-def _errors(solution: Solution, paper: Scatter, published: Errors) -> Errors:
-    """In the usual units, whatever the tie: the kernel applies the formula's own slope."""
+def _errors(solution: Solution, paper: Scatter, published: Errors, class_per_lg: float) -> Errors:
+    if solution.readings.scale_name == "power":
+        # On this scale the kernel applies the formula's local slope itself.
+        class_per_lg = CLASS_PER_LG_AMPLITUDE
     lg_sites = solution.terms.lg_sites[np.isfinite(solution.terms.lg_sites)]
-    site = CLASS_PER_LG_AMPLITUDE * float(np.std(lg_sites, ddof=1))
+    site = class_per_lg * float(np.std(lg_sites, ddof=1))
     lg_reading = solution.lg_reading_sigma
     if solution.readings.scale_name == "power" and len(paper.residuals) >= LEAST_HELD_OUT:
         # The default window is early and its readings repeat each other: it must not look too good.
         unexplained = clipped_sigma(paper.residuals) ** 2 - solution.terms.lg_station_sigma**2
         lg_reading = math.sqrt(max(lg_reading**2, unexplained * PAPER_WINDOW_S / BLOCK_S))
     return Errors(
-        reading=CLASS_PER_LG_AMPLITUDE * lg_reading,
-        component=CLASS_PER_LG_AMPLITUDE * solution.lg_component_sigma,
-        station=CLASS_PER_LG_AMPLITUDE * solution.terms.lg_station_sigma,
+        reading=class_per_lg * lg_reading,
+        component=class_per_lg * solution.lg_component_sigma,
+        station=class_per_lg * solution.terms.lg_station_sigma,
         site=site if len(lg_sites) >= LEAST_SITES else published.site,
     )
