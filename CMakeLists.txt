@@ -13,6 +13,7 @@ find_program(CODAKC_PYTHON python3 DOC "The Python that has codakc installed")
 # FindPython would clash with the Python that a source tree has already found for its bindings.
 execute_process(
   COMMAND "${CODAKC_PYTHON}" -c "from codakc.install.embedding import describe; describe()"
+  WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"  # In the build folder, codakc is our library.
   OUTPUT_VARIABLE python_facts OUTPUT_STRIP_TRAILING_WHITESPACE
   ERROR_VARIABLE python_error RESULT_VARIABLE python_status)
 if(NOT python_status EQUAL 0)
@@ -47,7 +48,8 @@ if(CODAKC_STANDALONE)
 
   add_library(codakc MODULE ${CODAKC_SOURCES})
   set_target_properties(codakc PROPERTIES PREFIX "")
-  target_compile_options(codakc PRIVATE -Wall)
+  target_compile_options(codakc PRIVATE -Wall
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)  # GCC 12 misjudges std::variant.
   target_include_directories(codakc SYSTEM PRIVATE
     "${SEISCOMP_ROOT}/include" "${BOOST_HEADERS}" plugin/bridge/fallback)
   target_link_directories(codakc PRIVATE "${SEISCOMP_ROOT}/lib")

@@ -20,9 +20,14 @@ PAGE_MB = os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def repeated(quake, times):
-    """scamp measures a pick once, so each repeat has picks of its own."""
-    one = picks_xml(quake.event) + quake.origin("smi:local/origin")
-    copies = (one.replace("smi:local/", f"copy{number}/") for number in range(times))
+    """Each repeat has picks and an epicentre of its own, so that no result can be reused."""
+    picks, latitude_deg = picks_xml(quake.event), quake.event.origins[0].latitude
+    copies = (
+        (picks + quake.origin("smi:local/origin", latitude=latitude_deg + 1e-5 * number)).replace(
+            "smi:local/", f"copy{number}/"
+        )
+        for number in range(times)
+    )
     return write_parameters(quake.folder / "repeated.xml", *copies)
 
 

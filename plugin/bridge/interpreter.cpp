@@ -9,6 +9,10 @@
 #include <stdexcept>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace codakc {
 namespace {
 
@@ -52,6 +56,11 @@ Object toPython(const std::string &text) {
     return own(PyUnicode_DecodeUTF8(text.data(), text.size(), "replace"));
 }
 
+Object toPython(const Samples &samples) {
+    auto *bytes = reinterpret_cast<const char *>(samples.data());
+    return own(PyBytes_FromStringAndSize(bytes, samples.size() * sizeof(double)));
+}
+
 Object toPython(const Fields &fields) {
     Object dict = own(PyDict_New());
     for (const auto &[name, value] : fields) {
@@ -73,8 +82,10 @@ Object toPython(const Value &value) {
         return toPython(*text);
     }
     if (auto *samples = std::get_if<Samples>(&value)) {
-        auto *bytes = reinterpret_cast<const char *>(samples->data());
-        return own(PyBytes_FromStringAndSize(bytes, samples->size() * sizeof(double)));
+        return toPython(*samples);
+    }
+    if (auto *borrowed = std::get_if<BorrowedSamples>(&value)) {
+        return toPython(**borrowed);
     }
     if (auto *elements = std::get_if<List>(&value)) {
         Object list = own(PyList_New(0));
@@ -126,6 +137,12 @@ void startInterpreter(const std::string &executable) {
     }
     // The kernel's arrays are too small to gain from a pool of threads.
     setenv("OPENBLAS_NUM_THREADS", "1", 0);
+
+#ifdef __GLIBC__
+    // By default each record's arrays go back to the system, and are faulted in again for the next.
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 8 << 20);
+#endif
 
     PyPreConfig early;
     PyPreConfig_InitIsolatedConfig(&early);

@@ -37,7 +37,7 @@ public:
         for (const Segment &segment : _segments) {
             described.push_back(Fields{{"start_time_s", segment.start},
                                        {"sample_rate_hz", segment.rate},
-                                       {"counts", segment.counts}});
+                                       {"counts", &segment.counts}});
         }
         return described;
     }

@@ -14,7 +14,11 @@ using Samples = std::vector<double>;
 using List = std::vector<Value>;
 using Fields = std::map<std::string, Value>;
 
-struct Value : std::variant<std::monostate, bool, double, std::string, Samples, List, Fields> {
+// A record is large, and a request is copied several times on its way. The owner outlives the call.
+using BorrowedSamples = const Samples *;
+
+struct Value : std::variant<std::monostate, bool, double, std::string, Samples, BorrowedSamples,
+                            List, Fields> {
     using variant::variant;
 
     // The accessors give an empty value for anything missing, and never throw.

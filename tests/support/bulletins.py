@@ -14,9 +14,10 @@ def origin_xml(event, inventory, origin_id="origin", **changes):
     origin = event.origins[0]
     place = {"latitude": origin.latitude, "longitude": origin.longitude}
     place |= {"time": origin.time, "depth": origin.depth / 1000} | changes
+    sites = {station.code: station for network in inventory for station in network}
     arrivals = ""
     for pick in usable_picks(event):
-        site = inventory.select(station=pick.waveform_id.station_code)[0][0]
+        site = sites[pick.waveform_id.station_code]
         degrees = locations2degrees(
             place["latitude"], place["longitude"], site.latitude, site.longitude
         )

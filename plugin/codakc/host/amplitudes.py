@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from codakc import method_id
 from codakc.calibration.curves import PAPER_WINDOW_S
 from codakc.errors import InputError
-from codakc.host.bindings import cached_calibration, read_settings
+from codakc.host.bindings import Stamps, cached_calibration, file_stamps, read_settings
 from codakc.host.messages import (
     Message,
     absolute_span,
@@ -23,7 +24,7 @@ from codakc.kernel.amplitude import read_amplitude
 from codakc.kernel.planning import TAIL_S, Plan, plan_record
 from codakc.kernel.preparing import Component, choose_channels, prepare_component
 from codakc.kernel.reasons import RejectionError
-from codakc.kernel.records import Record, Span
+from codakc.kernel.records import Origin, Picks, Record, Site, Span
 from codakc.kernel.response import usable_response
 from codakc.kernel.results import UNITS
 from codakc.kernel.scales import METHODS
@@ -119,8 +120,15 @@ def _settings(request: Message) -> Settings:
 def _plan(request: Message) -> Plan:
     site = site_of(request)
     settings = _settings(request)
-    calibration = cached_calibration(settings)
-    return plan_record(origin_of(request), site, picks_of(request), calibration, settings)
+    return _planned(origin_of(request), site, picks_of(request), settings, file_stamps(settings))
+
+
+@lru_cache(maxsize=512)
+def _planned(
+    origin: Origin | None, site: Site, picks: Picks, settings: Settings, stamps: Stamps
+) -> Plan:
+    """A record is planned when it is requested, and again at each attempt to measure it."""
+    return plan_record(origin, site, picks, cached_calibration(settings), settings)
 
 
 def _analyst_window(marked_s: Span, record_plan: Plan, recorded_s: float) -> Span:

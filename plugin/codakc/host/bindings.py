@@ -5,6 +5,7 @@ types inherit from Ac100 and Kc all but the keys that only amplitudes have.
 """
 
 import difflib
+import os
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from codakc.errors import InputError
 from codakc.settings import OPTIONS, Settings
 
 Keys = Mapping[str, str]
+Stamps = tuple[int | None, int | None]
 
 MAGNITUDE_OF = {"Ac100": "Kc", "Ac100_3c": "Kc_3c"}
 # The host's keys that look like a slip of one of ours.
@@ -101,9 +103,7 @@ def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
 
 def cached_calibration(settings: Settings, with_scale: bool = True) -> Calibration:
     """The settings' calibration, read again only when its files change."""
-    paths = [Path(name) for name in (settings.calibration, settings.zone_file) if name]
-    stamps = tuple(path.stat().st_mtime_ns if path.is_file() else None for path in paths)
-    calibration = _calibration(settings.calibration, settings.zone_file, stamps)
+    calibration = _calibration(settings.calibration, settings.zone_file, file_stamps(settings))
     if with_scale:
         calibration.scale(settings.scale_name)
     if settings.zone is not None:
@@ -111,7 +111,19 @@ def cached_calibration(settings: Settings, with_scale: bool = True) -> Calibrati
     return calibration
 
 
+def file_stamps(settings: Settings) -> Stamps:
+    """A cache key that changes with the settings' files."""
+    return _stamp(settings.calibration), _stamp(settings.zone_file or "")
+
+
+def _stamp(name: str) -> int | None:
+    try:
+        return os.stat(name).st_mtime_ns  # noqa: PTH116 (a Path costs more than the call)
+    except OSError:
+        return None
+
+
 @lru_cache(maxsize=64)
-def _calibration(source: str, zone_file: str | None, stamps: tuple[int | None, ...]) -> Calibration:
+def _calibration(source: str, zone_file: str | None, stamps: Stamps) -> Calibration:
     calibration = load_calibration(source)
     return calibration.with_outlines(read_zones(Path(zone_file))) if zone_file else calibration
