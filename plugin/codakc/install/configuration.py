@@ -42,7 +42,7 @@ class Keys:
 
 @dataclass(frozen=True)
 class Configuration:
-    """``bindings`` holds every global binding file, with None for one that does not parse."""
+    """``bindings`` holds every global binding in use, with None for one that does not parse."""
 
     modules: Mapping[str, Keys]
     bindings: Mapping[Path, Keys | None]
@@ -53,11 +53,13 @@ def read_configuration(installation: Installation) -> Configuration:
     # -c keeps this package's folder off the other Python's path.
     script = (Path(__file__).parent / "probe.py").read_text()
     found = json.loads(installation.require("exec", "seiscomp-python", "-c", script, *MODULES))
+    bound = installation.bound_profiles()
     return Configuration(
         {name: _keys(symbols) for name, symbols in found["modules"].items()},
         {
             Path(path): None if symbols is None else _keys(symbols)
             for path, symbols in found["bindings"].items()
+            if Path(path).name.startswith("station_") or Path(path).name in bound
         },
         Path(found["user_folder"]),
     )

@@ -28,6 +28,15 @@ class Installation:
     def has(self, program: str) -> bool:
         return (self.root / "bin" / program).exists()
 
+    def bound_profiles(self) -> set[str]:
+        """The file names of the global binding profiles that some station uses."""
+        return {
+            f"profile_{line.partition(':')[2].strip()}"
+            for key_file in (self.root / "etc" / "key").glob("station_*")
+            for line in key_file.read_text(errors="replace").splitlines()
+            if line.strip().startswith("global:")
+        }
+
     def control(self, *words: str | Path) -> "subprocess.CompletedProcess[str]":
         """Run ``seiscomp``, which also gives a program after ``exec`` its environment."""
         as_root = ["--asroot"] if os.geteuid() == 0 and words[0] != "exec" else []

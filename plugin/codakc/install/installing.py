@@ -80,7 +80,7 @@ def uninstall(installation: Installation) -> list[Path]:
 
     installation.plugin_file.unlink(missing_ok=True)
     (installation.root / "etc/descriptions/global_codakc.xml").unlink(missing_ok=True)
-    bound = _bound_profiles(installation)
+    bound = installation.bound_profiles()
     kept = []
     for name in manifest.files:
         path = installation.root / name
@@ -96,15 +96,6 @@ def uninstall(installation: Installation) -> list[Path]:
             with suppress(OSError):  # The operator has put something into it.
                 path.rmdir()
     return kept
-
-
-def _bound_profiles(installation: Installation) -> set[str]:
-    return {
-        f"profile_{line.partition(':')[2].strip()}"
-        for key_file in (installation.root / "etc" / "key").glob("station_*")
-        for line in key_file.read_text(errors="replace").splitlines()
-        if line.strip().startswith("global:")
-    }
 
 
 def _is_the_operators(path: Path, installation: Installation, manifest: Manifest) -> bool:
