@@ -1,8 +1,8 @@
 """Coda Mw on real records: each event left out of the calibration in turn, and Qopen beside it.
 
-    python benchmarks/spectra_ridgecrest.py $CODAKC_DATA/ridgecrest-2019 WORK_FOLDER
+    python -m benchmarks.spectra_ridgecrest $CODAKC_DATA/ridgecrest-2019 WORK_FOLDER
 
-Qopen's results are kept in the work folder, because its first step takes a quarter of an hour.
+Qopen's results are kept in the work folder, because its first step takes 20 minutes.
 """
 
 import argparse
@@ -12,8 +12,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from qopen_run import cpu_seconds, run_qopen
 
+from benchmarks.qopen_run import cpu_seconds, run_qopen
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.spectra.calibrating import calibrate
 from codakc.spectra.envelopes import EnvelopeReader

@@ -1,6 +1,6 @@
 """Mw and corner frequency of simulated earthquakes that the calibration has not seen.
 
-python benchmarks/spectra_simulated.py
+python -m benchmarks.spectra_simulated
 """
 
 from dataclasses import replace
