@@ -12,6 +12,7 @@ import numpy as np
 from codakc.arrays import Integers
 from codakc.monitor.background import background_rms
 from codakc.monitor.reference import Residuals, residuals
+from codakc.monitor.robust import step_scatter
 from codakc.monitor.scan import Search
 from codakc.monitor.scores import normal_scores, variance_inflations
 from codakc.monitor.segments import Interval, find_intervals
@@ -22,6 +23,8 @@ CLASS_RESOLUTION = 0.01
 MAX_ROUNDS = 12
 # Unless the user says otherwise, an anomaly exceeds both of these.
 LEAST_SHIFT, BACKGROUND_SIGMAS = 0.12, 3.0
+# The search picks the intervals where scatter adds to the background: allow this many errors.
+MARGIN_ERRORS = 2.0
 # Stations do not weigh alike in the reference, so an echo can exceed its even share.
 ECHO_MARGIN = 2.0
 
@@ -48,7 +51,8 @@ def detect(selection: Selection) -> Detection:
         fit = residuals(rows.kc, rows.event, levels, stations, CLASS_RESOLUTION)
         background = background_rms([fit.delta[each] for each in stations], selection.group_size)
         min_shift = selection.choices.min_shift or max(LEAST_SHIFT, BACKGROUND_SIGMAS * background)
-        found = _search(fit, stations, selection, min_shift)
+        wandering = 0.0 if selection.choices.min_shift else BACKGROUND_SIGMAS * background
+        found = _search(fit, stations, selection, min_shift, wandering)
         settled = all(_same(found[station], accepted.get(station, [])) for station in found)
         accepted = _without_echoes(found, accepted, values)
         if settled:
@@ -68,7 +72,9 @@ def level_numbers(values: Values, found: Found) -> Integers:
     return levels
 
 
-def _search(fit: Residuals, stations: list[slice], selection: Selection, min_shift: float) -> Found:
+def _search(
+    fit: Residuals, stations: list[slice], selection: Selection, min_shift: float, wandering: float
+) -> Found:
     size, significance = selection.group_size, selection.choices.significance
     watched = {n: rows for n, rows in enumerate(stations) if rows.stop - rows.start >= 2 * size}
     if not watched:
@@ -78,7 +84,13 @@ def _search(fit: Residuals, stations: list[slice], selection: Selection, min_shi
     found = {}
     for (station, rows), series, inflation in zip(watched.items(), scores, inflations, strict=True):
         search = Search(len(series), size, len(watched), inflation)
-        found[station] = find_intervals(fit.delta[rows], series, search, significance, min_shift)
+        intervals = find_intervals(fit.delta[rows], series, search, significance, min_shift)
+        margin = MARGIN_ERRORS * step_scatter(fit.delta[rows]) if wandering else 0.0
+        found[station] = [
+            each
+            for each in intervals
+            if abs(each.shift) >= wandering + margin / math.sqrt(each.stop - each.start)
+        ]
     return found
 
 
