@@ -10,6 +10,7 @@ from codakc.arrays import Floats
 
 PAPER_WINDOW_S = 30.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2  # for the interval from 0 to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,8 @@ class Curve:
 
     def lg_rms_between(self, starts_s: Floats, ends_s: Floats) -> Floats:
         """lg of the curve's rms in each window, by Gauss quadrature."""
-        nodes_s = starts_s[:, None] + (ends_s - starts_s)[:, None] * (_NODES + 1) / 2
-        return np.asarray(0.5 * np.log10(100 ** self.lg_amplitude(nodes_s) @ _WEIGHTS / 2))
+        nodes_s = starts_s[:, None] + (ends_s - starts_s)[:, None] * _NODES
+        return np.asarray(0.5 * np.log10(100 ** self.lg_amplitude(nodes_s) @ _WEIGHTS))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -26,16 +27,21 @@ class Zone:
         """Even-odd rule. Each edge goes the short way round, so the 180th meridian is no limit."""
         if not self.outline:
             return False
-        corners = [self.outline[0]]
-        for (last_deg, _), (east_deg, north_deg) in pairwise(self.outline):
-            corners.append((corners[-1][0] + _wrap_deg(east_deg - last_deg), north_deg))
-        west_deg = min(east_deg for east_deg, _ in corners)
+        west_deg, corners = self._unwrapped
         x = west_deg + (longitude_deg - west_deg) % 360
         inside = False
-        for (x0, y0), (x1, y1) in zip(corners, [*corners[1:], corners[0]], strict=True):
+        for (x0, y0), (x1, y1) in pairwise(corners):
             if (y0 > latitude_deg) != (y1 > latitude_deg):
                 inside ^= x < x0 + (latitude_deg - y0) * (x1 - x0) / (y1 - y0)
         return inside
+
+    @cached_property
+    def _unwrapped(self) -> tuple[float, Outline]:
+        """The westernmost longitude, and the closed outline without jumps of 360 degrees."""
+        corners = [self.outline[0]]
+        for (last_deg, _), (east_deg, north_deg) in pairwise(self.outline):
+            corners.append((corners[-1][0] + _wrap_deg(east_deg - last_deg), north_deg))
+        return min(east_deg for east_deg, _ in corners), (*corners, corners[0])
 
 
 def make_outline(corners: Any) -> Outline:

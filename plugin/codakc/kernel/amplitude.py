@@ -8,6 +8,7 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.errors import InputError
+from codakc.kernel.averages import mean_of, mean_row
 from codakc.kernel.blocks import BLOCK_S, block_count, block_edges_s
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
@@ -16,7 +17,7 @@ from codakc.kernel.records import Span
 from codakc.kernel.results import Amplitude, Reduction
 from codakc.kernel.scales import lg_reduction, reading_edges_s
 from codakc.kernel.screening import Screening
-from codakc.kernel.windows import check_chosen_window, choose_coda_window, window_snr
+from codakc.kernel.windows import check_chosen_window, choose_coda_window
 
 SHORTEST_SPLIT_S = 15.0
 LEAST_SLOPE_BLOCKS = 3
@@ -49,16 +50,17 @@ def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplit
     parts_s = _component_parts(window_s, len(components), plan.settings.window)
     one_peak = plan.settings.method != "power" and plan.settings.peak_reading != "average"
     lg_levels = [
-        np.mean(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))
+        mean_of(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))
         for number, part in enumerate(parts_s)
     ]
     edges_s = block_edges_s(window_s)
     lg_blocks = np.array([read(number, edges_s) for number in numbers])
-    _require_agreement(components, lg_blocks.mean(axis=1))
+    lg_components = [mean_of(row) for row in lg_blocks]
+    _require_agreement(components, lg_components)
     return Amplitude(
-        ac100=float(10 ** np.mean(lg_levels)),
+        ac100=10 ** (sum(lg_levels) / len(lg_levels)),
         window_s=window_s,
-        snr=window_snr(window_s, screening),
+        snr=screening.snr(window_s),
         reduction=Reduction(
             method=plan.settings.method,
             band_hz=plan.scale.band_hz,
@@ -69,12 +71,12 @@ def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplit
             horizontals=sum(not part.vertical for part in components),
         ),
         component_ac100={
-            components[number].code: float(10 ** lg_blocks[number].mean()) for number in numbers
+            components[number].code: 10 ** lg_components[number] for number in numbers
         },
         block_lg_ac100={
             components[number].code: tuple(lg_blocks[number].tolist()) for number in numbers
         },
-        alpha_per_s=_slope_per_s(edges_s, lg_blocks.mean(axis=0)),
+        alpha_per_s=_slope_per_s(edges_s, mean_row(lg_blocks)),
     )
 
 
@@ -104,11 +106,11 @@ def direct_amplitude(screening: Screening) -> float | None:
     return float(np.abs(samples).max()) if len(samples) else None
 
 
-def _require_agreement(components: Sequence[Component], lg_levels: Floats) -> None:
+def _require_agreement(components: Sequence[Component], lg_levels: list[float]) -> None:
     """A coda moves all components alike; one that stays far behind is stuck."""
-    spread = float(lg_levels.max() - lg_levels.min())
+    spread = max(lg_levels) - min(lg_levels)
     if spread > COMPONENT_SPREAD_LG:
-        weak, *_, strong = (components[number].code for number in lg_levels.argsort().tolist())
+        weak, *_, strong = (components[number].code for number in np.argsort(lg_levels).tolist())
         raise RejectionError(Reason.DEAD, f"{weak} is {10**spread:.0f} times weaker than {strong}")
 
 
@@ -137,5 +139,5 @@ def _slope_per_s(edges_s: Floats, lg_levels: Floats) -> float | None:
     """The slope anomaly α: how the reduced level drifts with lapse time (Gusev 1995)."""
     if len(lg_levels) < LEAST_SLOPE_BLOCKS:
         return None
-    times_s = edges_s[:-1] - edges_s[:-1].mean()
+    times_s = edges_s[:-1] - mean_of(edges_s[:-1])
     return float(times_s @ lg_levels / (times_s @ times_s))

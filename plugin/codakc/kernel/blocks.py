@@ -16,4 +16,6 @@ def block_count(window_s: Span) -> int:
 
 def block_edges_s(window_s: Span) -> Floats:
     """The edges of equal blocks that fill the window."""
-    return np.linspace(*window_s, block_count(window_s) + 1)
+    (start_s, end_s), count = window_s, block_count(window_s)
+    length_s = (end_s - start_s) / count
+    return np.array([start_s + number * length_s for number in range(count)] + [end_s])

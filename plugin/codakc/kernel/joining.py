@@ -35,7 +35,14 @@ def join_segments(channel: Channel, origin_time_s: float, span_s: Span) -> tuple
     skipped = max(0, math.ceil((first_s - segments[0].start_time_s) * rate_hz))
     start_time_s = segments[0].start_time_s + skipped / rate_hz
     end_time_s = min(last_s, max(segment.end_time_s for segment in segments))
-    counts = np.full(max(round((end_time_s - start_time_s) * rate_hz), 0), np.nan)
+    length = max(round((end_time_s - start_time_s) * rate_hz), 0)
+    if len(segments) == 1:
+        # Most records are whole, and need no copy.
+        counts = np.asarray(segments[0].counts[skipped : skipped + length], dtype=float)
+        if 0 < length == np.count_nonzero(np.isfinite(counts)):
+            return Trace(start_time_s - origin_time_s, rate_hz, counts), []
+
+    counts = np.full(length, np.nan)
     disputed = np.zeros(len(counts), dtype=bool)
     for number, segment in enumerate(segments):
         offset = round((segment.start_time_s - start_time_s) * rate_hz)
@@ -62,7 +69,7 @@ def flaws_where(
     flagged: Flags, trace: Trace, reason: Reason, what: str, merge_s: float = 1.0
 ) -> list[Flaw]:
     """A flaw for each run of flagged samples; runs nearer than ``merge_s`` become one."""
-    if not flagged.any():
+    if not np.count_nonzero(flagged):
         return []
     times_s = trace.start_s + np.flatnonzero(flagged) / trace.rate_hz
     breaks = np.flatnonzero(np.diff(times_s) > merge_s)

@@ -1,5 +1,7 @@
 """The power scale's reading (Shevchenko & Yakovenko): mean square velocity less the noise."""
 
+import math
+
 import numpy as np
 
 from codakc.arrays import Floats
@@ -20,7 +22,8 @@ class Power:
         return length_s <= PAPER_WINDOW_S + 0.5
 
     def noise_level(self, motion: Trace, noise_s: Span) -> float:
-        return float(np.sqrt(np.mean(motion.between(*noise_s) ** 2)))
+        noise = motion.between(*noise_s)
+        return math.sqrt(noise @ noise / len(noise))
 
     def snr(self, motion: Trace, edges_s: Floats, noise_level: float) -> Floats:
         return motion.mean_squares(edges_s) / noise_level**2

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from codakc.arrays import Complexes, Floats
+from codakc.kernel.averages import mean_of
 from codakc.kernel.filters import Instrument
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Response
@@ -43,17 +44,43 @@ def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trac
     # end is a step and no sample of the coda is tapered.
     taper_length = min(round(TAPER_S * counts.rate_hz), length)
     padded = np.empty(input_length)
-    padded[:length] = counts.values - counts.values[:taper_length].mean()
-    padded[:taper_length] *= np.sin(np.linspace(0, np.pi / 2, taper_length)) ** 2
-    padded[length:] = np.linspace(padded[length - 1], 0.0, input_length - length)
+    np.subtract(counts.values, mean_of(counts.values[:taper_length]), out=padded[:length])
+    padded[:taper_length] *= _taper(taper_length)
+    ramp = np.arange(input_length - length - 1.0, -1.0, -1.0)
+    np.multiply(ramp, padded[length - 1] / ramp[0], out=padded[length:])
 
-    transfer = _transfer(response, instrument, duration_s, min(input_length, output_length))
-    spectrum = np.fft.rfft(padded)[: len(transfer)] * transfer
+    kept_length = min(input_length, output_length)
+    spectrum = _low_spectrum(padded, kept_length)
+    spectrum *= _transfer(response, instrument, duration_s, kept_length)
     rate_hz = output_length / duration_s
     motion = np.fft.irfft(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
     motion *= output_length / input_length
     _require_plausible(counts, response, motion)
     return Trace(counts.start_s, rate_hz, motion)
+
+
+def _low_spectrum(values: Floats, kept_length: int) -> Complexes:
+    """The start of ``rfft(values)``: as many frequencies as ``kept_length`` samples can hold.
+
+    The samples are dealt into strands, each still fast enough for those frequencies. The strands'
+    short transforms, delayed and summed, cost far less than the whole one.
+    """
+    strands = math.gcd(len(values), 1 << int(math.log2(len(values) / kept_length)))
+    count = kept_length // 2 + 1
+    *earlier, spectrum = np.fft.rfft(values.reshape(-1, strands).T)[:, :count]
+    for strand in reversed(earlier):
+        spectrum = spectrum * _sample_delay(len(values), count) + strand
+    return np.asarray(spectrum)
+
+
+@lru_cache(maxsize=32)
+def _sample_delay(length: int, count: int) -> Complexes:
+    return np.exp(-2j * np.pi * np.arange(count) / length)
+
+
+@lru_cache(maxsize=32)
+def _taper(length: int) -> Floats:
+    return np.sin(np.linspace(0, np.pi / 2, length)) ** 2
 
 
 def _require_plausible(counts: Trace, response: Response, motion: Floats) -> None:

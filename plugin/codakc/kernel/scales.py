@@ -6,6 +6,7 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.curves import Curve
+from codakc.kernel.averages import mean_of
 from codakc.kernel.blocks import block_edges_s
 from codakc.kernel.peak import Peak
 from codakc.kernel.power import Power
@@ -48,4 +49,4 @@ def reading_edges_s(method: Method, window_s: Span) -> Floats:
 
 def lg_reduction(method: Method, curve: Curve, window_s: Span) -> float:
     """lg of the window's level over Ac100. Adding it to lg Ac100 undoes the reduction."""
-    return float(np.mean(method.lg_reductions(curve, reading_edges_s(method, window_s))))
+    return mean_of(method.lg_reductions(curve, reading_edges_s(method, window_s)))

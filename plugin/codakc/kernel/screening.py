@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+from codakc.kernel.averages import mean_of
 from codakc.kernel.planning import Plan
 from codakc.kernel.preparing import Component
 from codakc.kernel.quality.collapses import find_collapses
@@ -18,6 +19,7 @@ from codakc.kernel.quality.noise import find_event_in_noise
 from codakc.kernel.quality.other_events import SURFACE_WAVES_UNTIL, Onset, find_other_events
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
+from codakc.kernel.scales import reading_edges_s
 from codakc.kernel.traces import Flaw
 
 SHORTEST_NOISE_S = 3.0
@@ -39,6 +41,7 @@ class Screening:
         self.faults: list[list[Flaw]] = []
         self._envelopes: list[Envelopes] = []
         self._disturbances: list[Flaw] = []
+        self._snrs: dict[Span, float] = {}
         self.look_until(plan.first_window_s[1])
 
     def look_until(self, horizon_s: float) -> None:
@@ -105,6 +108,17 @@ class Screening:
             self.plan.method.noise_level(part.motion, noise_s)
             for part, noise_s in zip(self.components, self.noise_windows_s, strict=True)
         ]
+
+    def snr(self, window_s: Span) -> float:
+        """The window's mean ratio to the noise, on the weakest component."""
+        if window_s not in self._snrs:
+            method = self.plan.method
+            edges_s = reading_edges_s(method, window_s)
+            self._snrs[window_s] = min(
+                mean_of(method.snr(part.motion, edges_s, level))
+                for part, level in zip(self.components, self.noise_levels, strict=True)
+            )
+        return self._snrs[window_s]
 
     def event_in_noise(self) -> Flaw | None:
         """An earlier earthquake in any component's noise window."""

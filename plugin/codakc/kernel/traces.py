@@ -42,17 +42,16 @@ class Trace:
         return self.values[1:] - self.values[:-1]
 
     @cached_property
-    def _energy_to_end(self) -> Floats:
+    def _energy_to_end(self) -> tuple[Floats, Floats]:
+        """The lapse time at which each sample begins, and the energy that is still to come."""
+        energy = np.zeros(len(self.values) + 1)
         # Summed backwards, so that the direct wave cannot swamp the coda's digits.
-        return np.asarray(np.append(np.cumsum(self.values[::-1] ** 2)[::-1], 0.0) / self.rate_hz)
+        np.add.accumulate(np.square(self.values[::-1]) / self.rate_hz, out=energy[-2::-1])
+        return self.start_s + np.arange(float(len(energy))) / self.rate_hz, energy
 
     def mean_squares(self, edges_s: Floats) -> Floats:
         """The mean square between each pair of successive edges."""
-        count = len(self.values)
-        positions = np.minimum(np.maximum((edges_s - self.start_s) * self.rate_hz, 0), count)
-        whole = np.minimum(positions.astype(int), count - 1)
-        part = (positions - whole) * self.values[whole] ** 2 / self.rate_hz
-        energy = self._energy_to_end[whole] - part
+        energy = np.interp(edges_s, *self._energy_to_end)
         powers = (energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1])
         return np.asarray(np.maximum(powers, 1e-300))
 

@@ -8,7 +8,6 @@ from codakc.kernel.blocks import block_edges_s
 from codakc.kernel.quality.other_events import Onset
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Span
-from codakc.kernel.scales import reading_edges_s
 from codakc.kernel.screening import Screening
 from codakc.kernel.traces import Flaw
 
@@ -47,22 +46,12 @@ def check_chosen_window(window_s: Span, screening: Screening) -> None:
         raise flaws[0].rejection()
     if not spans_s or _length_s(spans_s[0]) < _length_s(window_s) - 0.1:
         raise _too_short(window_s[0], screening)
-    if window_snr(window_s, screening) < plan.min_snr:
+    if screening.snr(window_s) < plan.min_snr:
         raise _low_snr(window_s, screening)
     for onset in screening.other_events(window_s):
         if onset.certain:
             raise screening.note(_other_event(onset)).rejection()
     _require_coda(window_s, screening)
-
-
-def window_snr(window_s: Span, screening: Screening) -> float:
-    """The window's mean ratio to the noise, on the weakest component."""
-    method = screening.plan.method
-    edges_s = reading_edges_s(method, window_s)
-    return min(
-        float(np.mean(method.snr(part.motion, edges_s, level)))
-        for part, level in zip(screening.components, screening.noise_levels, strict=True)
-    )
 
 
 def _candidates(screening: Screening) -> list[Span]:
@@ -107,7 +96,7 @@ def _loud_until_s(span_s: Span, screening: Screening) -> float:
     """Where in a span the coda sinks into the noise."""
     plan = screening.plan
     if plan.settings.window == "paper" and plan.method.in_one_piece(_length_s(span_s)):
-        return span_s[1] if window_snr(span_s, screening) >= plan.min_snr else span_s[0]
+        return span_s[1] if screening.snr(span_s) >= plan.min_snr else span_s[0]
     edges_s = block_edges_s(span_s)
     quiet = np.zeros(len(edges_s) - 1, dtype=bool)
     for part, level in zip(screening.components, screening.noise_levels, strict=True):
@@ -122,7 +111,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     for onset in onsets:
         rest_s = window_s[0], onset.lapse_s
         enough = _length_s(rest_s) >= max(plan.shortest_s, SHORTEST_REST_S)
-        if enough and window_snr(rest_s, screening) >= plan.min_snr:
+        if enough and screening.snr(rest_s) >= plan.min_snr:
             screening.note(_other_event(onset))
             return rest_s
         if onset.certain:
@@ -133,7 +122,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
 def _require_coda(window_s: Span, screening: Screening) -> None:
     flaw = screening.wrong_decay(window_s)
     subtracts_noise = screening.plan.settings.method == "power"
-    if flaw is None and subtracts_noise and window_snr(window_s, screening) < TRUSTED_SNR:
+    if flaw is None and subtracts_noise and screening.snr(window_s) < TRUSTED_SNR:
         flaw = screening.event_in_noise()
     if flaw:
         raise screening.note(flaw).rejection()
@@ -147,7 +136,7 @@ def _other_event(onset: Onset) -> Flaw:
 def _low_snr(span_s: Span, screening: Screening) -> RejectionError:
     if flaw := screening.event_in_noise():
         return screening.note(flaw).rejection()
-    snr = window_snr(span_s, screening)
+    snr = screening.snr(span_s)
     return RejectionError(
         Reason.LOW_SNR,
         f"at {span_s[0]:.0f}-{span_s[1]:.0f} s the coda is {snr:.1f} times the noise; "

@@ -26,19 +26,20 @@ def find_clipping(counts: Trace, channel: Channel) -> list[Flaw]:
     """The stretches in which the channel keeps reaching its limit, on either side."""
     values = counts.values
     sparse = values[:: max(1, len(values) // 200)]
-    centre = np.partition(sparse, len(sparse) // 2)[len(sparse) // 2]
-    low, high = values.min(), values.max()
+    centre = float(np.partition(sparse, len(sparse) // 2)[len(sparse) // 2])
+    low, high = float(values.min()), float(values.max())
     count = 1.0 if low.is_integer() and high.is_integer() else 0.0
     clipped = np.zeros(len(values), dtype=bool)
     for extreme, reaches in ((high, np.greater_equal), (low, np.less_equal)):
         swing = extreme - centre
         if abs(swing) <= LEAST_SWING_COUNTS * count:
             continue
-        places = np.flatnonzero(reaches(values, centre + LOWEST_LEVEL * swing))
+        (places,) = reaches(values, centre + LOWEST_LEVEL * swing).nonzero()
         levels = (values[places] - centre) / swing
-        if np.count_nonzero(levels >= SOFT_LEVEL) >= LEAST_PLATEAU_SAMPLES:
+        near_top = np.count_nonzero(levels >= SOFT_LEVEL)
+        if near_top >= LEAST_PLATEAU_SAMPLES:
             limit = min(
-                _soft_limit(levels, places),
+                _soft_limit(levels, places) if near_top >= LEAST_SOFT_SWINGS else np.inf,
                 *(_plateau(levels, max(width, count / abs(swing))) for width in PLATEAU_WIDTHS),
             )
             clipped[places[levels >= limit]] = True
@@ -60,18 +61,16 @@ def _plateau(levels: Floats, width: float) -> float:
     depths = ((1 - levels) / width).astype(int)
     histogram = np.bincount(depths, minlength=bins + BINS_BELOW)
     here = histogram[:bins]
-    if here.max() < LEAST_PLATEAU_SAMPLES:
+    if max(here.tolist()) < LEAST_PLATEAU_SAMPLES:
         return np.inf
-    totals = np.cumsum(histogram)
+    totals = histogram.cumsum()
     below = totals[BINS_BELOW : BINS_BELOW + bins] - totals[:bins]
-    flat = np.flatnonzero(here >= LEAST_PLATEAU_SAMPLES + 1.5 * below)
+    (flat,) = (here >= LEAST_PLATEAU_SAMPLES + 1.5 * below).nonzero()
     return 1 - width * (float(flat[-1]) + 2) if len(flat) else np.inf
 
 
 def _soft_limit(levels: Floats, places: Integers) -> float:
     """Analogue telemetry rounds its limit off: many swings end near it, and few just short."""
-    if len(places) < LEAST_SOFT_SWINGS:
-        return np.inf
     starts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
     crests = np.maximum.reduceat(levels, starts)
     high = np.count_nonzero(crests >= SOFT_LEVEL)

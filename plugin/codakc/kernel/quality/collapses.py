@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from codakc.kernel.averages import mean_row
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
 from codakc.kernel.reasons import Reason
 from codakc.kernel.traces import Flaw
@@ -25,16 +26,16 @@ def find_collapses(envelopes: Envelopes, direct_end_s: float, code: str) -> list
     times_s, powers = envelopes.clean_between(direct_end_s, math.inf)
     if len(times_s) < BEFORE_S + AFTER_S:
         return []
-    levels = np.log10(powers[:3]).mean(axis=0)
+    levels = mean_row(np.log10(powers[:3]))
     sums = running_sums(levels + FASTEST_EXPONENT * np.log10(times_s) + FASTEST_LG_PER_S * times_s)
     middle = sums[BEFORE_S:-AFTER_S]
     before = (middle - sums[: -BEFORE_S - AFTER_S]) / BEFORE_S
     falls = before - (sums[BEFORE_S + AFTER_S :] - middle) / AFTER_S
-    falls[: np.searchsorted(times_s[BEFORE_S:], direct_end_s + RUPTURE_S)] -= RUPTURE_END_LG
+    falls[: times_s[BEFORE_S:].searchsorted(direct_end_s + RUPTURE_S)] -= RUPTURE_END_LG
 
     flaws: list[Flaw] = []
     sound_from = 0
-    for first in np.flatnonzero(falls >= COLLAPSE_LG).tolist():
+    for first in (falls >= COLLAPSE_LG).nonzero()[0].tolist():
         if first < sound_from:
             continue
         onset = first + int(falls[first : first + AFTER_S].argmax()) + BEFORE_S

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from codakc.kernel.averages import mean_of
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
 from codakc.kernel.reasons import Reason
 from codakc.kernel.records import Span
@@ -26,11 +27,11 @@ def find_no_fall(envelopes: Envelopes, p_s: float, window_s: Span, code: str) ->
     """A window that is as loud as the direct waves."""
     first, last = envelopes.index(p_s), envelopes.index(window_s[0])
     _, powers = envelopes.clean_between(*window_s)
-    if last - first < 2 or not envelopes.clean[first:last].all() or not powers.size:
+    if last - first < 2 or not envelopes.all_clean(first, last) or not powers.size:
         return None
     length = min(DIRECT_S, (last - first) // 2)
     sums = running_sums(envelopes.powers[0, first:last])
-    ratio = powers[0].mean() / ((sums[length:] - sums[:-length]).max() / length)
+    ratio = mean_of(powers[0]) / ((sums[length:] - sums[:-length]).max() / length)
     if ratio <= 10**-LEAST_FALL_LG:
         return None
     detail = (
@@ -51,8 +52,8 @@ def find_flat_coda(envelopes: Envelopes, from_s: float, window_s: Span, code: st
     for count in {min(length, len(times_s)) for length in FITTED_S}:
         if count < FITTED_S[0] - 2:
             continue
-        middle_s = times_s[-count:].mean()
-        offsets_s, changes = times_s[-count:] - middle_s, levels[-count:] - levels[-count:].mean()
+        middle_s = mean_of(times_s[-count:])
+        offsets_s, changes = times_s[-count:] - middle_s, levels[-count:] - mean_of(levels[-count:])
         spread = offsets_s @ offsets_s
         slope = offsets_s @ changes / spread
         per_exponent = -math.log10(math.e) / middle_s

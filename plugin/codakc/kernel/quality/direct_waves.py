@@ -5,6 +5,7 @@ Pg, Sn and Lg are steps up too, so only what no single earthquake shows is held 
 
 import numpy as np
 
+from codakc.kernel.averages import mean_row
 from codakc.kernel.quality.envelopes import Envelopes, rises, running_sums
 from codakc.kernel.traveltime import Onsets
 
@@ -32,12 +33,15 @@ def _just_after_s(envelopes: Envelopes, onsets: Onsets, direct_end_s: float) -> 
     """A larger earthquake so soon that its waves pass for the S group, but for their size."""
     first, middle = envelopes.index(onsets.p_s), envelopes.index(onsets.s_s + FIRST_S_S)
     last = envelopes.index(direct_end_s + FOLLOWER_S)
-    if middle <= first or last - middle < PEAK_S or not envelopes.clean[first:last].all():
+    if middle <= first or last - middle < PEAK_S or not envelopes.all_clean(first, last):
         return None
     sums = running_sums(envelopes.powers[:3, first:last])
-    own = sums[:, [middle - first]] / (middle - first)
+    own = sums[:, middle - first, None] / (middle - first)
     later = sums[:, middle - first :]
-    lg_ratios = np.log10(np.maximum((later[:, PEAK_S:] - later[:, :-PEAK_S]) / PEAK_S / own, 1e-9))
+    ratios = (later[:, PEAK_S:] - later[:, :-PEAK_S]) / PEAK_S / own
+    if not np.count_nonzero(ratios >= 10**IMPOSSIBLE_GROWTH_LG):
+        return None
+    lg_ratios = np.log10(np.maximum(ratios, 1e-9))
     if lg_ratios.max(axis=1).mean() < IMPOSSIBLE_GROWTH_LG:
         return None
     return float(envelopes.start_s + middle + np.argmax(lg_ratios.mean(axis=0) >= 1))
@@ -55,7 +59,7 @@ def _between_p_and_s(envelopes: Envelopes, onsets: Onsets, direct_end_s: float) 
     at = np.flatnonzero(
         (times_s > onsets.p_s + P_GROUP_S) & (abs(times_s - onsets.s_s) > s_margin_s)
     )
-    jumps = rises(np.log10(powers).mean(axis=0), at, BEFORE_S, AFTER_S)
+    jumps = rises(mean_row(np.log10(powers)), at, BEFORE_S, AFTER_S)
     if len(at) and jumps.max() >= IMPOSSIBLE_JUMP_LG:
         return float(times_s[at[jumps.argmax()]])
 

@@ -30,11 +30,11 @@ class Envelopes:
 
     @property
     def end_s(self) -> int:
-        return self.start_s + int(self.powers.shape[1])
+        return self.start_s + len(self.clean)
 
     def index(self, lapse_s: float) -> int:
         """The column that holds a lapse time, held within the record."""
-        return min(max(math.floor(lapse_s) - self.start_s, 0), int(self.powers.shape[1]))
+        return min(max(math.floor(lapse_s) - self.start_s, 0), len(self.clean))
 
     def mark(self, flaws: Iterable[Flaw], settling_s: float) -> None:
         """Take out the seconds that flaws touch or ring in."""
@@ -45,8 +45,15 @@ class Envelopes:
     def clean_between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """The middle times and the powers of the unflawed seconds in a span."""
         first, last = self.index(start_s), self.index(min(end_s, self.end_s))
-        columns = first + np.flatnonzero(self.clean[first:last])
-        return self.start_s + 0.5 + columns, self.powers[:, columns]
+        times_s = np.arange(self.start_s + first + 0.5, self.start_s + last)
+        powers, clean = self.powers[:, first:last], self.clean[first:last]
+        if self.all_clean(first, last):
+            return times_s, powers
+        return times_s[clean], powers[:, clean]
+
+    def all_clean(self, first: int, last: int) -> bool:
+        """Whether no column from ``first`` up to ``last`` is flawed."""
+        return bool(np.count_nonzero(self.clean[first:last]) == last - first)
 
 
 def envelopes_of(counts: Trace, motion: Trace, from_s: float) -> Envelopes:
@@ -63,7 +70,7 @@ def envelopes_of(counts: Trace, motion: Trace, from_s: float) -> Envelopes:
 def running_sums(values: Floats) -> Floats:
     """Sums along the last axis, from zero: element k is the sum of the first k values."""
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    np.add.accumulate(values, axis=-1, out=sums[..., 1:])
     return sums
 
 
@@ -72,7 +79,8 @@ def rises(lg_levels: Floats, at: Integers, before_s: int, after_s: int) -> Float
     sums = running_sums(lg_levels)
     before = np.minimum(at, before_s)
     after = np.minimum(len(lg_levels) - at, after_s)
-    changes = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
+    here = sums[at]
+    changes = (sums[at + after] - here) / after - (here - sums[at - before]) / before
     return np.asarray(changes * np.sqrt((1 / after_s + 1 / before_s) / (1 / after + 1 / before)))
 
 

@@ -28,7 +28,7 @@ MOST_DECADES = 12
 def find_flat_stretches(counts: Trace, code: str) -> list[Flaw]:
     """Runs of one value, such as a gap filled with zeros."""
     values = counts.values
-    repeats = np.flatnonzero(counts.steps == 0)
+    (repeats,) = (counts.steps == 0).nonzero()
     shortest = max(2 * LEAST_SLICE_SAMPLES, round(SLICE_S * counts.rate_hz))
     flat = np.zeros(len(values), dtype=bool)
     for first, last in _long_runs(repeats, shortest):
@@ -46,7 +46,7 @@ def find_straight_lines(counts: Trace, code: str) -> list[Flaw]:
     slopes = sparse[1:] - sparse[:-1]
     whole = float(sparse[0]).is_integer() and float(sparse[-1]).is_integer()
     rounding = 2 * ROUNDING_COUNTS if whole else 1e-5 * np.abs(slopes[1:])
-    straight = np.flatnonzero(np.abs(slopes[1:] - slopes[:-1]) <= rounding)
+    (straight,) = (np.abs(slopes[1:] - slopes[:-1]) <= rounding).nonzero()
     flagged = np.zeros(len(counts.values), dtype=bool)
     for first, last in _long_runs(straight, round(FLAT_S / SLICE_S)):
         # The ends of the run may only happen to lie near the line.
@@ -63,7 +63,7 @@ def find_straight_lines(counts: Trace, code: str) -> list[Flaw]:
 
 def _long_runs(places: Integers, least: int) -> list[tuple[int, int]]:
     """The first and last of each run of more than ``least`` successive numbers."""
-    if not (places[least:] - places[:-least] == least).any():
+    if len(places) <= least or not np.count_nonzero(places[least:] - places[:-least] == least):
         return []
     breaks = np.flatnonzero(np.diff(places) > 1)
     firsts, lasts = places[np.append(0, breaks + 1)], places[np.append(breaks, -1)]
@@ -82,8 +82,10 @@ def find_spikes(counts: Trace, code: str, motion: Trace | None) -> list[Flaw]:
     medians = np.maximum(np.minimum(first, second), np.minimum(np.maximum(first, second), third))
     before, after = medians[:-6], medians[6:]
     around = np.maximum(before, after)
-    lone = (largest > SPIKE_RATIO * around) & (after <= TAIL_RATIO * before) & (before > 0)
-    numbers = np.flatnonzero(lone)
+    outstanding = largest > SPIKE_RATIO * around
+    if not np.count_nonzero(outstanding):
+        return []
+    (numbers,) = (outstanding & (after <= TAIL_RATIO * before) & (before > 0)).nonzero()
     sharpness = largest[numbers] / around[numbers]
     # In a train of spikes, none stands out of the motion that the others make.
     train = np.count_nonzero(sharpness >= TRAIN_RATIO) >= LEAST_TRAIN

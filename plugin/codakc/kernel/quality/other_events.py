@@ -59,7 +59,7 @@ def find_other_events(
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
     steps, swells = _steps_and_swells(times_s, powers, decay, at, direct_end_s)
     heights = np.maximum(steps, swells)
-    seen = np.flatnonzero(heights >= LEAST_RISE_LG)
+    (seen,) = (heights >= LEAST_RISE_LG).nonzero()
     if not len(seen):
         return []
 
@@ -91,7 +91,7 @@ def _steps_and_swells(
 
 def _arrival(first: int, steps: Floats, swells: Floats) -> int:
     """The seconds after a candidate show an arrival before it comes; this finds where it is."""
-    sharp = np.flatnonzero(steps[first : first + SWELL_AFTER_S] >= LEAST_RISE_LG)
+    (sharp,) = (steps[first : first + SWELL_AFTER_S] >= LEAST_RISE_LG).nonzero()
     if not len(sharp):
         return first + int(swells[first : first + SWELL_AFTER_S].argmax())
     first += int(sharp[0])
@@ -103,7 +103,7 @@ def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Fl
     sums = running_sums(lg_powers)
     span = min(round(FALL_S + FALL_PER_DIRECT_S * direct_end_s), len(times_s))
     levels = (sums[span:] - sums[:-span]) / span
-    fallen = np.flatnonzero(np.maximum.accumulate(levels) - levels >= FALL_LG)
+    (fallen,) = (np.maximum.accumulate(levels) - levels >= FALL_LG).nonzero()
     until_s = LONGEST_RUPTURE_S + LONGEST_BROADENING * direct_end_s
     if len(fallen):
         until_s = min(until_s, times_s[fallen[0] + span - 1])

@@ -35,33 +35,38 @@ def lg_shares_of(
     measured band and the next; ``at`` picks the seconds to judge.
     """
     count = len(times_s)
-    energy, flattened, expected = (
-        running_sums(powers),
-        running_sums(powers / decay),
-        running_sums(decay),
-    )
+    sums = running_sums(np.array([powers, powers / decay, decay]))
     before = np.minimum(at, BASELINE_S)
-    levels = (flattened[:, at] - flattened[:, at - before]) / before
     direct = np.minimum(int(onsets.s_s - onsets.p_s) + S_GROUP_S, count - at)
-    end = at + direct
-    added = energy[:, end] - energy[:, at] - levels * (expected[:, end] - expected[:, at])
+    here = sums.take(at, axis=-1)
+    _, levels, _ = (here - sums.take(at - before, axis=-1)) / before
+    energy, _, expected = sums.take(at + direct, axis=-1) - here
+    added = energy - levels * expected
 
     # A clipped template is too small, which errs towards rejection.
     template = running_sums(envelopes.powers[:2, envelopes.index(onsets.p_s) :])
-    longest = template.shape[1] - 1
-    scales = np.maximum(added, 0) / template[:, np.minimum(direct, longest)]
+    scales = np.maximum(added, 0) / template.take(direct, axis=1, mode="clip")
 
     # A long window is judged by the 30 s that the arrival affects most.
-    first = int(np.searchsorted(times_s, window_s[0]))
-    judged_end = np.minimum(np.maximum(at, first) + JUDGED_S, count)
-    judged_start = np.maximum(judged_end - JUDGED_S, first)
+    first = int(times_s.searchsorted(window_s[0]))
     reached = np.maximum(at, first)
-    delay = np.minimum((times_s[reached] - times_s[at]).astype(int), longest)
-    brought = template[0, np.minimum(delay + judged_end - reached, longest)] - template[0, delay]
-    judged = energy[0, judged_end] - energy[0, judged_start]
+    judged_end = np.minimum(reached + JUDGED_S, count)
+    judged_start = np.maximum(judged_end - JUDGED_S, first)
+    delay = (times_s[reached] - times_s[at]).astype(int)
+    own = template[0]
+    brought = own.take(delay + judged_end - reached, mode="clip") - own.take(delay, mode="clip")
+    judged, _, expected = sums[:, 0].take(judged_end, axis=1) - sums[:, 0].take(
+        judged_start, axis=1
+    )
     shares = scales * brought / judged
     # Machinery or tremor does not die away like an earthquake, but leaves the level far too high.
-    foreseen = levels[0] * (expected[0, judged_end] - expected[0, judged_start])
+    foreseen = levels[0] * expected
     shares[:, judged >= LASTING_RATIO * foreseen] = 1.0
-    in_band, above = np.log10(np.clip(shares, *SHARE_LIMITS))[[0, -1]]
-    return np.asarray(in_band + OCTAVE_WEIGHT * np.clip(above - in_band, *OCTAVE_LIMITS_LG))
+    lg_shares = np.log10(_within(shares, *SHARE_LIMITS))
+    in_band, above = lg_shares[0], lg_shares[-1]
+    return np.asarray(in_band + OCTAVE_WEIGHT * _within(above - in_band, *OCTAVE_LIMITS_LG))
+
+
+def _within(values: Floats, low: float, high: float) -> Floats:
+    """Like ``np.clip``, whose checks cost more than the work on so few values."""
+    return np.asarray(np.minimum(np.maximum(values, low), high))
