@@ -14,6 +14,7 @@ from codakc.times import iso_time
 from codakc.version import __version__
 from codakc.writers.bulletin import EventEntry, MagnitudeEntry, StationEntry, write_bulletin
 from codakc.writers.csv_writer import inert
+from codakc.writers.fields import origin_fields
 from codakc.writers.table_writer import printable
 
 FORMAT_VERSION = 1
@@ -45,13 +46,8 @@ def write_json(events: Events, bands: Sequence[Band], out: TextIO) -> None:
 
 
 def _event_fields(event: EventSpectrum) -> dict[str, Any]:
-    origin = event.origin
     return {
-        "id": event.id,
-        "time": origin and iso_time(origin.time_s),
-        "latitude": origin and origin.latitude_deg,
-        "longitude": origin and origin.longitude_deg,
-        "depth_km": origin and _rounded(origin.depth_km),
+        **origin_fields(event.id, event.origin),
         **_estimate_fields("mw", event.mw),
         "uncertainty": _rounded(event.uncertainty),
         "moment_n_m": event.source and float(f"{10**event.source.lg_moment:.4g}"),

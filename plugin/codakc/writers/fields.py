@@ -3,19 +3,26 @@
 import math
 from typing import Any
 
+from codakc.kernel.records import Origin
 from codakc.kernel.results import EventResult, StationResult
 from codakc.times import iso_time
 
 
-def event_fields(event: EventResult) -> dict[str, Any]:
-    """An event without its stations."""
-    origin = event.origin
+def origin_fields(event_id: str, origin: Origin | None) -> dict[str, Any]:
+    """What every command's output says of an event."""
     return {
-        "id": event.id,
+        "id": event_id,
         "time": origin and iso_time(origin.time_s),
         "latitude": origin and origin.latitude_deg,
         "longitude": origin and origin.longitude_deg,
         "depth_km": origin and _rounded(origin.depth_km),
+    }
+
+
+def event_fields(event: EventResult) -> dict[str, Any]:
+    """An event without its stations."""
+    return {
+        **origin_fields(event.id, event.origin),
         "kc": _rounded(event.kc),
         "uncertainty": _rounded(event.uncertainty),
         "station_count": len(event.used_stations),
