@@ -85,7 +85,7 @@ def measure(request: Message) -> Message:
     may_improve = bool(faults) and not request["last_chance"]
     wait = reply | {"next_attempt_time_s": time_s + recorded_s + RETRY_EVERY_S}
     try:
-        amplitude = read_amplitude(screening, chosen_s)
+        amplitude = read_amplitude(screening, chosen_s, with_blocks=False)
     except RejectionError as rejection:
         return wait if may_improve else reply | rejected(rejection, request)
     start_s, end_s = amplitude.window_s

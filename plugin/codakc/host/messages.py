@@ -1,6 +1,7 @@
 """The bridge's requests as kernel types. plugin/bridge/metadata.cpp writes them."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,15 +69,12 @@ def _response(described: Message) -> Response:
         for stage in (*sensor, *described["datalogger_stages"])
         if stage.get("type") in _TO_RAD_S
     ]
-    poles, zeros = (
-        tuple(
-            root * _TO_RAD_S[stage["type"]]
-            for stage in analogue
-            for root in np.frombuffer(stage[kind] or b"", dtype=complex).tolist()
-        )
-        for kind in ("poles", "zeros")
-    )
-    table = np.frombuffer((sensor and sensor[0].get("table")) or b"").reshape(-1, 3).tolist()
+    poles: tuple[complex, ...] = ()
+    zeros: tuple[complex, ...] = ()
+    for stage in analogue:
+        poles += _roots_rad_s(stage["poles"], stage["type"])
+        zeros += _roots_rad_s(stage["zeros"], stage["type"])
+    table = _table(sensor[0].get("table") if sensor else None)
     frequency_hz = described["gain_frequency_hz"]
     return Response(
         described["gain"],
@@ -84,6 +82,19 @@ def _response(described: Message) -> Response:
         1.0 if frequency_hz is None else frequency_hz,
         poles,
         zeros,
-        tuple((hz, amplitude, phase_deg) for hz, amplitude, phase_deg in table),
+        table,
         shape_known=bool(table) or any(stage in analogue for stage in sensor),
     )
+
+
+@lru_cache(maxsize=256)
+def _roots_rad_s(packed: bytes | None, letter: str) -> tuple[complex, ...]:
+    """A network has few kinds of sensor, and sends their responses with every request."""
+    roots = np.frombuffer(packed or b"", dtype=complex).tolist()
+    return tuple(root * _TO_RAD_S[letter] for root in roots)
+
+
+@lru_cache(maxsize=256)
+def _table(packed: bytes | None) -> tuple[tuple[float, float, float], ...]:
+    rows = np.frombuffer(packed or b"").reshape(-1, 3).tolist()
+    return tuple((hz, amplitude, phase_deg) for hz, amplitude, phase_deg in rows)

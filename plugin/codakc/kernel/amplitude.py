@@ -31,8 +31,13 @@ def measure_amplitude(
     return read_amplitude(Screening(components, plan), window_s)
 
 
-def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplitude:
-    """The same, for a caller who wants to see afterwards what the screening found."""
+def read_amplitude(
+    screening: Screening, window_s: Span | None = None, *, with_blocks: bool = True
+) -> Amplitude:
+    """The same, for a caller who wants to see afterwards what the screening found.
+
+    Without blocks, the result may lack the levels of components and blocks, and the slope.
+    """
     components, plan, noise_levels = screening.components, screening.plan, screening.noise_levels
     if window_s is None:
         window_s = choose_coda_window(screening)
@@ -46,18 +51,13 @@ def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplit
             components[number].motion, edges_s, noise_levels[number], plan.curve
         )
 
-    numbers = range(len(components))
     parts_s = _component_parts(window_s, len(components), plan.settings.window)
     one_peak = plan.settings.method != "power" and plan.settings.peak_reading != "average"
     lg_levels = [
         mean_of(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))
         for number, part in enumerate(parts_s)
     ]
-    edges_s = block_edges_s(window_s)
-    lg_blocks = np.array([read(number, edges_s) for number in numbers])
-    lg_components = [mean_of(row) for row in lg_blocks]
-    _require_agreement(components, lg_components)
-    return Amplitude(
+    amplitude = Amplitude(
         ac100=10 ** (sum(lg_levels) / len(lg_levels)),
         window_s=window_s,
         snr=screening.snr(window_s),
@@ -70,12 +70,20 @@ def read_amplitude(screening: Screening, window_s: Span | None = None) -> Amplit
             components=len(components),
             horizontals=sum(not part.vertical for part in components),
         ),
-        component_ac100={
-            components[number].code: 10 ** lg_components[number] for number in numbers
-        },
-        block_lg_ac100={
-            components[number].code: tuple(lg_blocks[number].tolist()) for number in numbers
-        },
+    )
+    # Several components are always read in blocks, to be compared.
+    if not with_blocks and len(components) == 1:
+        return amplitude
+
+    edges_s = block_edges_s(window_s)
+    lg_blocks = np.array([read(number, edges_s) for number in range(len(components))])
+    lg_components = [mean_of(row) for row in lg_blocks]
+    _require_agreement(components, lg_components)
+    codes = [part.code for part in components]
+    return replace(
+        amplitude,
+        component_ac100={code: 10**lg for code, lg in zip(codes, lg_components, strict=True)},
+        block_lg_ac100=dict(zip(codes, map(tuple, lg_blocks.tolist()), strict=True)),
         alpha_per_s=_slope_per_s(edges_s, mean_row(lg_blocks)),
     )
 

@@ -19,6 +19,7 @@ MAX_DISTANCE_KM = 25 * KM_PER_DEGREE
 # An origin time can be a little late, which puts the nearest P picks before it.
 EARLIEST_PICK_S = -5.0
 MAX_VP_VS = 3.0
+_DIRECT_PHASE = re.compile(r"[PS][gbnGBN*1]?")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def model_times_s(distance_km: float, depth_km: float) -> tuple[float, float]:
     """First P and S in iasp91. A source above sea level is taken to be at it."""
     depths_km, distances_km, slowness_s_km = _slowness_table()
     depth_km = max(depth_km, 0.0)
-    row = min(int(np.searchsorted(depths_km, depth_km, "right")), len(depths_km) - 1)
+    row = min(int(depths_km.searchsorted(depth_km, "right")), len(depths_km) - 1)
     weight = (depth_km - depths_km[row - 1]) / (depths_km[row] - depths_km[row - 1])
     p_row, s_row = (1 - weight) * slowness_s_km[:, row - 1] + weight * slowness_s_km[:, row]
     length_km = math.hypot(distance_km, depth_km)
@@ -58,7 +59,7 @@ def earliest_picks(phases: Iterable[tuple[str, float]]) -> Picks:
     """The first direct P and S among pairs of phase name and time; pP, PcP and the like are not."""
     times_s: dict[str, float] = {}
     for phase, time_s in phases:
-        if re.fullmatch(r"[PS][gbnGBN*1]?", phase):
+        if _DIRECT_PHASE.fullmatch(phase):
             times_s[phase[0]] = min(time_s, times_s.get(phase[0], math.inf))
     return Picks(times_s.get("P"), times_s.get("S"))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codakc.arrays import Flags, Floats, Integers
+from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes, rises, running_sums
 from codakc.kernel.quality.shares import lg_shares_of
 from codakc.kernel.records import Span
@@ -55,15 +55,16 @@ def find_other_events(
     times_s, powers = envelopes.clean_between(direct_end_s, window_s[1])
     if len(times_s) < LEAST_BEFORE_S + 2 or times_s[-1] < window_s[0]:
         return []
-    decay = times_s**-DECAY_EXPONENT * 10 ** (-DECAYS_LG_PER_S[: len(powers)] * times_s)
+    lg_decay = -DECAY_EXPONENT * np.log10(times_s) - DECAYS_LG_PER_S[: len(powers)] * times_s
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
-    steps, swells = _steps_and_swells(times_s, powers, decay, at, direct_end_s)
+    steps, swells = _steps_and_swells(times_s, powers, lg_decay, at, direct_end_s)
     heights = np.maximum(steps, swells)
     (seen,) = (heights >= LEAST_RISE_LG).nonzero()
     if not len(seen):
         return []
 
-    lg_shares = lg_shares_of(envelopes, onsets, window_s, times_s, powers[:2], decay[:2], at[seen])
+    decay = np.exp(math.log(10) * lg_decay[:2])
+    lg_shares = lg_shares_of(envelopes, onsets, window_s, times_s, powers[:2], decay, at[seen])
     lg_shares -= DOUBT_PER_LG * np.maximum(SURE_RISE_LG - heights[seen], 0)
     found = []
     for share in (SUSPECT_SHARE, CERTAIN_SHARE):
@@ -75,15 +76,16 @@ def find_other_events(
 
 
 def _steps_and_swells(
-    times_s: Floats, powers: Floats, decay: Floats, at: Integers, direct_end_s: float
+    times_s: Floats, powers: Floats, lg_decay: Floats, at: Integers, direct_end_s: float
 ) -> tuple[Floats, Floats]:
     """Both kinds of rise at each second, on one scale; zero where they are the event's own."""
     bands = len(powers)
     weights = BAND_WEIGHTS[:bands] / BAND_WEIGHTS[:bands].sum()
     lg_powers = np.log10(powers)
-    levels = lg_powers - np.log10(decay)
-    in_coda = ~_still_direct(times_s, weights @ lg_powers, direct_end_s)[at]
-    late = times_s[at] >= SURFACE_WAVES_UNTIL * direct_end_s
+    levels = lg_powers - lg_decay
+    at_s = times_s[at]
+    in_coda = at_s > _direct_until_s(times_s, weights @ lg_powers, direct_end_s)
+    late = at_s >= SURFACE_WAVES_UNTIL * direct_end_s
     steps = TRUST_BY_BANDS[bands - 1] * rises(weights @ levels, at, STEP_BEFORE_S, STEP_AFTER_S)
     swells = SWELL_TRUST * rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
     return steps * in_coda, swells * (in_coda & late)
@@ -98,7 +100,7 @@ def _arrival(first: int, steps: Floats, swells: Floats) -> int:
     return first + int(steps[first : first + STEP_AFTER_S].argmax())
 
 
-def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Flags:
+def _direct_until_s(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> float:
     """The S group builds up for a while after a long rupture, or a long path, and then falls."""
     sums = running_sums(lg_powers)
     span = min(round(FALL_S + FALL_PER_DIRECT_S * direct_end_s), len(times_s))
@@ -107,4 +109,4 @@ def _still_direct(times_s: Floats, lg_powers: Floats, direct_end_s: float) -> Fl
     until_s = LONGEST_RUPTURE_S + LONGEST_BROADENING * direct_end_s
     if len(fallen):
         until_s = min(until_s, times_s[fallen[0] + span - 1])
-    return times_s <= until_s
+    return until_s
