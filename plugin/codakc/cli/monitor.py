@@ -77,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--min-shift",
         type=float,
         metavar="X",
-        help="the least shift to report; default: 0.12, or 3 times the background if more",
+        help="the least shift to report; default: 0.12, or more where the levels wander",
     )
     add(
         "--significance",
