@@ -9,6 +9,7 @@ import re
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import obspy
@@ -16,6 +17,7 @@ import obspy
 from benchmarks.host_setup import host_and_quake
 from tests.support.bulletins import picks_xml, write_parameters
 
+ROUNDS = 3
 PAGE_MB = os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
@@ -58,15 +60,19 @@ def main(records):
         verticals = obspy.read(quake.waveforms).select(channel="HHZ")
         quake.waveforms = Path(folder, "verticals.mseed")
         verticals.write(quake.waveforms, "MSEED", reclen=512)
-        for kind in ("MLv", "Ac100"):
+        costs_ms = {"MLv": [], "Ac100": []}
+        # In turn, because a shared machine's speed drifts.
+        for kind in list(costs_ms) * ROUNDS:
             few, start_up_s, _ = load(host, quake, kind, 1)
             made, cpu_s, resident_mb = load(host, quake, kind, math.ceil(records / few))
-            print(
-                f"{kind}: {made} records, {1e3 * (cpu_s - start_up_s) / (made - few):.2f} ms each"
-            )
+            costs_ms[kind].append(1e3 * (cpu_s - start_up_s) / (made - few))
+            print(f"{kind}: {made} records, {costs_ms[kind][-1]:.2f} ms each", end="")
             for share in (0.1, 0.5, 0.9):
                 count = min(resident_mb, key=lambda count, s=share: abs(count - s * made))
-                print(f"  after {count:6d}: {resident_mb[count]:.1f} MB")
+                print(f"; {resident_mb[count]:.1f} MB after {count}", end="")
+            print(flush=True)
+        for kind, each_ms in costs_ms.items():
+            print(f"{kind}: median {median(each_ms):.2f} ms")
 
 
 if __name__ == "__main__":

@@ -5,13 +5,12 @@ types inherit from Ac100 and Kc all but the keys that only amplitudes have.
 """
 
 import difflib
-import os
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from codakc.calibration.files import load_calibration
+from codakc.calibration.files import BUILT_IN, load_calibration
 from codakc.calibration.model import Calibration
 from codakc.calibration.zones import read_zones
 from codakc.errors import InputError
@@ -113,12 +112,14 @@ def cached_calibration(settings: Settings, with_scale: bool = True) -> Calibrati
 
 def file_stamps(settings: Settings) -> Stamps:
     """A cache key that changes with the settings' files."""
-    return _stamp(settings.calibration), _stamp(settings.zone_file or "")
+    return _stamp(settings.calibration), _stamp(settings.zone_file)
 
 
-def _stamp(name: str) -> int | None:
+def _stamp(name: str | None) -> int | None:
+    if name is None or name in BUILT_IN:
+        return None
     try:
-        return os.stat(name).st_mtime_ns  # noqa: PTH116 (a Path costs more than the call)
+        return Path(name).stat().st_mtime_ns
     except OSError:
         return None
 
