@@ -5,6 +5,7 @@
 #include <seiscomp/datamodel/amplitude.h>
 
 #include <dlfcn.h>
+#include <tuple>
 
 namespace codakc {
 
@@ -27,14 +28,14 @@ CodaAmplitude::CodaAmplitude(const std::string &type, int componentCount)
 bool CodaAmplitude::setup(const Processing::Settings &settings) {
     // The kernel knows more units than the host, and reads the real one from the inventory.
     _streamConfig[VerticalComponent].gainUnit = "M/S";
-    if (!AmplitudeProcessor::setup(settings)) {
+    std::string sensor = sensorCode(settings);
+    if (!setUpHost(settings, type() + " " + sensor)) {
         return false;
     }
     _context = {
         {"amplitude_type", type()},
         {"three_components", _componentCount == 3},
-        {"sensor", settings.networkCode + "." + settings.stationCode + "." + settings.locationCode +
-                       "." + settings.channelCode},
+        {"sensor", sensor},
         {"module", moduleSettings(settings.localConfiguration)},
         {"bindings", stationSettings(settings)},
     };
@@ -52,6 +53,22 @@ bool CodaAmplitude::setup(const Processing::Settings &settings) {
     return true;
 }
 
+// The host throws an exception for each key that is not set, a hundred for a record. Outside scolv
+// a module's settings never change, so it is asked once for each sensor.
+bool CodaAmplitude::setUpHost(const Processing::Settings &settings, const std::string &key) {
+    static thread_local std::map<std::string, std::tuple<Config, bool, double>> known;
+
+    auto state = std::tie(_config, _enableSaturationCheck, _saturationThreshold);
+    if (auto found = known.find(key); found != known.end()) {
+        state = found->second;
+    } else if (!AmplitudeProcessor::setup(settings)) {
+        return false;
+    } else if (!isInteractive()) {
+        known.emplace(key, state);
+    }
+    return true;
+}
+
 void CodaAmplitude::setEnvironment(const DataModel::Origin *origin,
                                    const DataModel::SensorLocation *receiver,
                                    const DataModel::Pick *pick) {
@@ -66,6 +83,10 @@ void CodaAmplitude::computeTimeWindow() {
     }
     // scolv calls again when the analyst has moved the handles, which must stay where they are.
     if (!_plan.isSet()) {
+        for (int index = 0; index < _componentCount; ++index) {
+            _responses[index] =
+                describeResponse(_environment.receiver, _streamConfig[index].code(), trigger());
+        }
         _plan = askKernel("plan", describeRecord());
         if (_plan["noise"].isSet()) {
             show(windowOf(_plan["signal"]));
@@ -99,8 +120,8 @@ bool CodaAmplitude::feed(const Record *record) {
     if (component == _componentCount && isInteractive() && !record->channelCode().empty()) {
         component = std::min<size_t>(std::string("ZNE").find(record->channelCode().back()), 3);
     }
-    if (component >= _componentCount || !_plan.isSet() || !record->data() ||
-        !(record->samplingFrequency() > 0) || record->endTime() < timeWindow().startTime()) {
+    if (component >= _componentCount || !_plan.isSet() || !(record->samplingFrequency() > 0) ||
+        record->endTime() < timeWindow().startTime() || !record->data()) {
         return false;
     }
     _recordings[component].append(*record);
@@ -155,10 +176,9 @@ Fields CodaAmplitude::describeRecord() const {
     Fields request = _context;
     List channels;
     for (int index = 0; index < _componentCount; ++index) {
-        const std::string &code = _streamConfig[index].code();
         channels.push_back(Fields{
-            {"code", code},
-            {"response", describeResponse(_environment.receiver, code, trigger())},
+            {"code", _streamConfig[index].code()},
+            {"response", _responses[index]},
             {"segments", _recordings[index].segments()},
         });
     }

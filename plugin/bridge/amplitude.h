@@ -46,6 +46,7 @@ private:
     // Seconds from the trigger.
     using Window = std::pair<double, double>;
 
+    bool setUpHost(const Seiscomp::Processing::Settings &settings, const std::string &key);
     Fields describeRecord() const;
     void measure(bool lastChance, const std::optional<Window> &chosen);
     void keepTraces(const Value &traces);
@@ -62,6 +63,7 @@ private:
     Window _shown;
     std::optional<Window> _setByHandles;
     double _nextAttempt{0};
+    std::array<Value, 3> _responses;
     std::array<Recording, 3> _recordings;
     std::array<Seiscomp::DoubleArray, 3> _filtered;
 };

@@ -54,8 +54,7 @@ bool CodaMagnitude::setup(const Processing::Settings &settings) {
     _context = {
         {"magnitude_type", type()},
         {"amplitude_type", amplitudeType()},
-        {"sensor", settings.networkCode + "." + settings.stationCode + "." + settings.locationCode +
-                       "." + settings.channelCode},
+        {"sensor", sensorCode(settings)},
         {"module", moduleSettings(settings.localConfiguration)},
         {"bindings", stationSettings(settings)},
         {"summary", summarySettings(settings.localConfiguration)},

@@ -14,19 +14,14 @@ namespace codakc {
 class Recording {
 public:
     void append(const Seiscomp::Record &record) {
-        Seiscomp::ArrayPtr converted = record.data()->copy(Seiscomp::Array::DOUBLE);
-        auto *counts = Seiscomp::DoubleArray::Cast(converted.get());
-        if (!counts) {
-            return;
+        const Seiscomp::Array *data = record.data();
+        if (auto *floats = Seiscomp::FloatArray::ConstCast(data)) {
+            append(record, *floats);
+        } else if (auto *doubles = Seiscomp::DoubleArray::ConstCast(data)) {
+            append(record, *doubles);
+        } else if (auto *integers = Seiscomp::IntArray::ConstCast(data)) {
+            append(record, *integers);
         }
-        double start = posixSeconds(record.startTime()), rate = record.samplingFrequency();
-        if (_segments.empty() || _segments.back().rate != rate ||
-            std::abs(_segments.back().end() - start) * rate > 0.5) {
-            _segments.push_back({start, rate, {}});
-        }
-        Samples &held = _segments.back().counts;
-        held.insert(held.end(), counts->typedData(), counts->typedData() + counts->size());
-        _end = std::max(_end, _segments.back().end());
     }
 
     // POSIX seconds; minus infinity before the first record.
@@ -49,6 +44,17 @@ private:
 
         double end() const { return start + counts.size() / rate; }
     };
+
+    template <typename Counts> void append(const Seiscomp::Record &record, const Counts &counts) {
+        double start = posixSeconds(record.startTime()), rate = record.samplingFrequency();
+        if (_segments.empty() || _segments.back().rate != rate ||
+            std::abs(_segments.back().end() - start) * rate > 0.5) {
+            _segments.push_back({start, rate, {}});
+        }
+        Samples &held = _segments.back().counts;
+        held.insert(held.end(), counts.typedData(), counts.typedData() + counts.size());
+        _end = std::max(_end, _segments.back().end());
+    }
 
     std::vector<Segment> _segments;
     double _end{-HUGE_VAL};

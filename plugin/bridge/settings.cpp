@@ -75,6 +75,11 @@ bool runsInScmag() {
 
 } // namespace
 
+std::string sensorCode(const Seiscomp::Processing::Settings &settings) {
+    return settings.networkCode + "." + settings.stationCode + "." + settings.locationCode + "." +
+           settings.channelCode;
+}
+
 Fields moduleSettings(const Config *config) {
     Fields found;
     copyWanted(entriesOf(config), "", found);

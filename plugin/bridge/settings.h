@@ -7,6 +7,9 @@
 
 namespace codakc {
 
+// Like CI.CLC..HH.
+std::string sensorCode(const Seiscomp::Processing::Settings &settings);
+
 // The amplitudes.*, magnitudes.* and codakc.* keys of the module's own configuration.
 Fields moduleSettings(const Seiscomp::Config::Config *config);
 
