@@ -81,9 +81,10 @@ def reading_sigma(readings: Readings, values: Floats) -> float:
     return clipped_sigma(residuals * np.sqrt(sizes / (sizes - 1)))
 
 
-def component_sigma(readings: Readings, lg_envelopes: Floats, lg_reading: float) -> float:
+def component_sigma(
+    readings: Readings, lg_envelopes: Floats, levels: Levels, lg_reading: float
+) -> float:
     """The scatter between a record's components beyond what their readings explain, in lg."""
-    levels = record_levels(readings, lg_envelopes)
     counts = levels.components[readings.record]
     several = counts > 1
     if not several.any():

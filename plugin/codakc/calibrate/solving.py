@@ -113,8 +113,8 @@ def _solve_levels(
     horizontals = fit_horizontals(readings, lg_envelopes)
     lg_envelopes -= horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
     lg_reading = reading_sigma(readings, values)
-    lg_component = component_sigma(readings, lg_envelopes, lg_reading)
     levels = record_levels(readings, lg_envelopes)
+    lg_component = component_sigma(readings, lg_envelopes, levels, lg_reading)
     within = (lg_component**2 + lg_reading**2 / levels.readings) / levels.components
     codes = [readings.code(station) for station in range(len(readings.sites))]
     return Solution(

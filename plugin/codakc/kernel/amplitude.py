@@ -24,17 +24,10 @@ LEAST_SLOPE_BLOCKS = 3
 COMPONENT_SPREAD_LG = 1.0
 
 
-def measure_amplitude(
-    components: Sequence[Component], plan: Plan, window_s: Span | None = None
-) -> Amplitude:
-    """Measure the given window, or choose one."""
-    return read_amplitude(Screening(components, plan), window_s)
-
-
 def read_amplitude(
     screening: Screening, window_s: Span | None = None, *, with_blocks: bool = True
 ) -> Amplitude:
-    """The same, for a caller who wants to see afterwards what the screening found.
+    """Measure the given window, or choose one.
 
     Without blocks, the result may lack the levels of components and blocks, and the slope.
     """
