@@ -13,12 +13,19 @@ from codakc.errors import InputError
 
 MAX_TEXT_BYTES = 200_000_000
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_MARKS = (
+WIDE_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def printable(text: str) -> str:
+    """Keep control characters in the input away from the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def read_unicode(path: Path) -> str:
@@ -28,7 +35,7 @@ def read_unicode(path: Path) -> str:
             raise InputError(f"{path} is larger than {MAX_TEXT_BYTES // 10**6} MB")
         raw = path.read_bytes()
         return raw.decode(
-            next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+            next((name for mark, name in WIDE_MARKS if raw.startswith(mark)), "utf-8-sig")
         )
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

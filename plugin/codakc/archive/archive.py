@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codakc.kernel.records import Channel, Picks, Record, Response, Segment, Span
+from codakc.kernel.records import Channel, Picks, Record, Response, Segment, Span, station_of
 from codakc.readers.events import Event, filled
 from codakc.readers.inventory import Inventory
 from codakc.readers.miniseed import Streams
@@ -39,10 +39,10 @@ class Archive:
         sensors: dict[str, list[str]] = {}
         for stream in sorted(streams):
             sensors.setdefault(stream if stream.endswith(".") else stream[:-1], []).append(stream)
-        picks = self._picks(event, {_station_of(sensor) for sensor in sensors})
+        picks = self._picks(event, {station_of(sensor) for sensor in sensors})
         records = []
         for sensor, members in sensors.items():
-            station = _station_of(sensor)
+            station = station_of(sensor)
             epochs = [self.inventory.epoch_at(stream, time_s) for stream in members]
             site = next((epoch.site for epoch in epochs if epoch and epoch.site), None)
             if site is None and (any(epochs) or self._is_corrected):
@@ -98,10 +98,6 @@ class Archive:
             )
             if nearest := next(similar, None):
                 warn_once(f"the inventory lacks {stream} but has {nearest}; make the codes agree")
-
-
-def _station_of(sensor: str) -> str:
-    return ".".join(sensor.split(".")[:2])
 
 
 def _has_fractions(segments: list[Segment]) -> bool:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from codakc.arrays import Floats, Integers
+from codakc.kernel.consensus import MAD_TO_SIGMA
 
-SIGMA_PER_MEDIAN_DEVIATION = 1.4826
 # Each keeps 95 % of the efficiency of least squares on Gaussian errors.
 HUBER_LIMIT = 1.345
 BIWEIGHT_LIMIT = 4.685
@@ -16,7 +16,7 @@ def robust_sigma(residuals: Floats, unknowns: int = 0) -> float:
     A robust fit can meet as many values exactly as it has ``unknowns``: so many are passed over.
     """
     sizes = np.sort(np.abs(residuals))[unknowns:] if unknowns else np.abs(residuals)
-    return SIGMA_PER_MEDIAN_DEVIATION * float(np.median(sizes))
+    return MAD_TO_SIGMA * float(np.median(sizes))
 
 
 def clipped_sigma(residuals: Floats, unknowns: int = 0) -> float:

@@ -26,6 +26,7 @@ from codakc.calibration.zones import read_zones
 from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
 from codakc.cli.options import add_setting_arguments
 from codakc.errors import InputError
+from codakc.kernel.records import station_of
 from codakc.settings import Settings
 from codakc.textfiles import whole_file
 
@@ -143,7 +144,7 @@ def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
         raise InputError(f"--shortest-window must be 0 to {LATEST_S:g} s")
     reference = arguments.reference
     if reference is not None:
-        stations = {".".join(stream.split(".")[:2]) for stream in archive.inventory.epochs}
+        stations = {station_of(stream) for stream in archive.inventory.epochs}
         named = sorted(code for code in stations if reference in (code, code.partition(".")[2]))
         if len(named) != 1:
             cause = f"could be {' or '.join(named)}" if named else "is not in the inventory"

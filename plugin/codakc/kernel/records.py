@@ -10,6 +10,11 @@ Span = tuple[float, float]
 """Start and end in lapse seconds, counted from the origin time."""
 
 
+def station_of(stream: str) -> str:
+    """``D0.KBG`` from ``D0.KBG..SHZ``."""
+    return ".".join(stream.split(".")[:2])
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where and when an earthquake began."""
@@ -93,7 +98,7 @@ class Record:
     @property
     def station(self) -> str:
         """Network and station code, like ``CI.CLC``."""
-        return ".".join(self.sensor.split(".")[:2])
+        return station_of(self.sensor)
 
     def stream(self, channel: Channel) -> str:
         """The full code of one of the channels, like ``CI.CLC..HHZ``."""

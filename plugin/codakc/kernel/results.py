@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from codakc.kernel.reasons import Reason
-from codakc.kernel.records import Origin, Site, Span
+from codakc.kernel.records import Origin, Site, Span, station_of
 from codakc.kernel.traces import Flaw
 
 UNITS = {"power": "m/s", "peak": "m", "peak3c": "m"}
@@ -93,7 +93,7 @@ class StationResult:
     @property
     def station(self) -> str:
         """Network and station code, like ``CI.CLC``."""
-        return ".".join(self.stream.split(".")[:2])
+        return station_of(self.stream)
 
 
 @dataclass(frozen=True, kw_only=True)

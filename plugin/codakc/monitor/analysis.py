@@ -7,6 +7,7 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
 from codakc.errors import InputError
+from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 from codakc.monitor import paper, straightening
 from codakc.monitor.choices import Choices
 from codakc.monitor.detection import CLASS_RESOLUTION, detect, level_numbers
@@ -43,7 +44,7 @@ class Anomaly:
     @property
     def gain_factor(self) -> float:
         """The error in gain that would explain the shift."""
-        return float(10 ** (self.shift / paper.CLASS_PER_LG_AMPLITUDE))
+        return float(10 ** (self.shift / CLASS_PER_LG_AMPLITUDE))
 
     @property
     def attenuation_change(self) -> float:

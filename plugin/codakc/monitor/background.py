@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from codakc.arrays import Floats
+from codakc.kernel.consensus import MAD_TO_SIGMA
 from codakc.monitor.paper import grouped
-from codakc.monitor.robust import MAD_TO_SIGMA, median, step_scatter
+from codakc.monitor.robust import median, step_scatter
 
 FEWEST_GROUPS = 20
 FEWEST_STATIONS = 3

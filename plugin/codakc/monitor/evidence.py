@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from codakc.arrays import Flags, Floats
-from codakc.monitor.paper import CLASS_PER_LG_AMPLITUDE, LAPSE_S, attenuation_change
+from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
+from codakc.kernel.records import station_of
+from codakc.monitor.paper import LAPSE_S, attenuation_change
 from codakc.monitor.robust import median_difference
 from codakc.monitor.shape import YEAR_S, Shape
-from codakc.monitor.values import COMPONENTS, station_of
+from codakc.monitor.values import COMPONENTS
 from codakc.monitor.witnesses import Witnesses
 from codakc.times import iso_time
 

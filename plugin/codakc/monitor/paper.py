@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import fdtrc
 
 from codakc.arrays import Flags, Floats
+from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 from codakc.monitor.robust import IQR_TO_SIGMA, MEDIAN_ERROR_RATIO
 
-CLASS_PER_LG_AMPLITUDE = 1.6
 FREQUENCY_HZ, LAPSE_S, QUALITY_FACTOR = 1.1, 100.0, 150.0
 # The lg amplitude that the normal medium takes from the coda: about 1.
 NORMAL_LG_LOSS = math.log10(math.e) * math.pi * FREQUENCY_HZ * LAPSE_S / QUALITY_FACTOR

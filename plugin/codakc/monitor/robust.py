@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from codakc.arrays import Floats
+from codakc.kernel.consensus import MAD_TO_SIGMA
 
-MAD_TO_SIGMA = 1.4826
 IQR_TO_SIGMA = 1 / 1.349
 # The standard error of a median over that of a mean, for normal scatter.
 MEDIAN_ERROR_RATIO = math.sqrt(math.pi / 2)

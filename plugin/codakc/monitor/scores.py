@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from codakc.arrays import Floats
+from codakc.monitor.paper import grouped
 from codakc.monitor.reference import Residuals
 from codakc.monitor.robust import median, step_scatter
 
@@ -42,7 +43,7 @@ def variance_inflations(scores: list[Floats], group_size: int) -> list[float]:
     for station, series in enumerate(scores):
         groups = len(series) // group_size
         if groups > 2 and (single := step_scatter(series)) > 0:
-            means = series[: groups * group_size].reshape(groups, -1).mean(axis=1)
+            means = grouped(series, group_size).mean(axis=1)
             ratios[station] = group_size * (step_scatter(means) / single) ** 2
             weights[station] = groups - 1
     network = np.median(ratios[weights > 0]) if weights.any() else 1.0

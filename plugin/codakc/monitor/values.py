@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from codakc.arrays import Floats, Integers
+from codakc.kernel.records import station_of
 
 COMPONENTS = ("Z", "N", "E")
 _COMPONENT_OF = {"Z": 0, "3": 0, "N": 1, "1": 1, "E": 2, "2": 2}
@@ -74,11 +75,6 @@ class Values:
 def take(columns: Columns, chosen: Any) -> Columns:
     """The same columns, cut by an index."""
     return type(columns)(*(getattr(columns, each.name)[chosen] for each in fields(columns)))
-
-
-def station_of(stream: str) -> str:
-    """``D0.KBG`` from ``D0.KBG..SHZ``."""
-    return ".".join(stream.split(".")[:2])
 
 
 @dataclass

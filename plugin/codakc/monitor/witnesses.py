@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
-from codakc.monitor.paper import CLASS_PER_LG_AMPLITUDE
+from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
 from codakc.monitor.reference import residuals
 from codakc.monitor.values import Values
 

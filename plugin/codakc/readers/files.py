@@ -1,6 +1,5 @@
 """Open input files, compressed or not, within the limits on size."""
 
-import codecs
 import gzip
 import zlib
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from codakc.errors import InputError
+from codakc.textfiles import WIDE_MARKS
 
 MAX_FILE_BYTES = 1_000_000_000
 _GZIP_MARK = b"\x1f\x8b\x08"
@@ -18,12 +18,6 @@ _UNPACK_FIRST = {
     b"BZh91AY": "compressed with bzip2; unpack it",
     b"\xfd7zXZ": "compressed with xz; unpack it",
 }
-_WIDE_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @contextmanager
@@ -67,7 +61,7 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
 
 def wide_encoding(raw: bytes) -> str | None:
     """UTF-16 or UTF-32, known by its mark or by the zero byte beside each ASCII character."""
-    for mark, name in _WIDE_MARKS:
+    for mark, name in WIDE_MARKS:
         if raw.startswith(mark):
             return name
     even, odd = raw[:400:2], raw[1:400:2]

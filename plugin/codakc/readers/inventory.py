@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from codakc.errors import InputError
-from codakc.kernel.records import Site
+from codakc.kernel.records import Site, station_of
 from codakc.readers.documents import Document
 from codakc.readers.epochs import Epoch, stream_epoch
 from codakc.readers.files import files_below
@@ -87,7 +87,7 @@ class Inventory:
     @cached_property
     def stations(self) -> frozenset[str]:
         """Like ``CI.CLC``."""
-        return frozenset(".".join(each.split(".")[:2]) for each in (*self.epochs, *self.sites))
+        return frozenset(station_of(each) for each in (*self.epochs, *self.sites))
 
     @cached_property
     def _networks_by_station(self) -> dict[str, set[str]]:

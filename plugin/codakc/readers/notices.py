@@ -5,6 +5,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+from codakc.textfiles import printable
+
 Item = TypeVar("Item")
 
 _said: set[str] = set()
@@ -23,7 +25,7 @@ _log.addFilter(_is_new)
 
 def warn_once(message: str) -> None:
     """Warn of a flaw in the input, however many events run into it."""
-    _log.warning("%s", "".join(each if each.isprintable() else "?" for each in message))
+    _log.warning("%s", printable(message))
 
 
 def forget_warnings() -> None:

@@ -18,6 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from codakc.report.svg import scientific
 from codakc.report.templating import MISSING, number, render_page, templates, utc, write_page
 
 __all__ = [
@@ -111,6 +112,4 @@ class _PlainLogFormatter(ticker.LogFormatter):
             return ""
         if 1e-3 <= abs(x) < 1e5:
             return number(x, "g")
-        mantissa, exponent = f"{x:.0e}".split("e")
-        power = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        return f"10{power}" if mantissa == "1" else f"{mantissa}×10{power}"
+        return scientific(x, 1).removeprefix("1×")

@@ -9,8 +9,8 @@ import numpy as np
 from codakc.spectra.bands import Band
 from codakc.spectra.calibrating import Fitted
 from codakc.spectra.stations import station_scatter
+from codakc.textfiles import printable
 from codakc.version import __version__
-from codakc.writers.table_writer import printable
 
 ROW = "{:<13} {:>7} {:>6} {:>11} {:>10} {:>9} {:>8}"
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TextIO
@@ -10,12 +9,12 @@ from typing import Any, TextIO
 from codakc.arrays import Floats
 from codakc.spectra.bands import Band
 from codakc.spectra.results import NOTE_MEANINGS, Estimate, EventSpectrum, StationSpectrum
+from codakc.textfiles import printable
 from codakc.times import iso_time
 from codakc.version import __version__
 from codakc.writers.bulletin import EventEntry, MagnitudeEntry, StationEntry, write_bulletin
 from codakc.writers.csv_writer import inert
-from codakc.writers.fields import origin_fields
-from codakc.writers.table_writer import printable
+from codakc.writers.fields import origin_fields, rounded
 
 FORMAT_VERSION = 1
 MAGNITUDE_TYPE = "Mw(coda)"
@@ -49,7 +48,7 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
     return {
         **origin_fields(event.id, event.origin),
         **_estimate_fields("mw", event.mw),
-        "uncertainty": _rounded(event.uncertainty),
+        "uncertainty": rounded(event.uncertainty),
         "moment_n_m": event.source and float(f"{10**event.source.lg_moment:.4g}"),
         **_estimate_fields("corner_hz", event.corner_hz),
         **_estimate_fields("stress_drop_mpa", event.stress_drop_mpa),
@@ -63,9 +62,9 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
 
 def _estimate_fields(name: str, estimate: Estimate | None) -> dict[str, float | None]:
     return {
-        name: _rounded(estimate.value) if estimate else None,
-        f"{name}_low": _rounded(estimate.low) if estimate else None,
-        f"{name}_high": _rounded(estimate.high) if estimate else None,
+        name: rounded(estimate.value) if estimate else None,
+        f"{name}_low": rounded(estimate.low) if estimate else None,
+        f"{name}_high": rounded(estimate.high) if estimate else None,
     }
 
 
@@ -76,20 +75,16 @@ def _station_fields(station: StationSpectrum) -> dict[str, Any]:
         "used": station.used,
         "reason": station.reason and station.reason.value,
         "detail": station.detail,
-        "distance_km": _rounded(station.distance_km),
-        "mw": _rounded(station.mw),
+        "distance_km": rounded(station.distance_km),
+        "mw": rounded(station.mw),
         "lg_moment_rate": _listed(station.spectrum),
         "errors": _listed(station.errors),
         "windows": windows or None,
     }
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None or not math.isfinite(value) else round(float(value), 4)
-
-
 def _listed(values: Floats | None) -> list[float | None] | None:
-    return None if values is None else [_rounded(value) for value in values]
+    return None if values is None else [rounded(value) for value in values]
 
 
 def write_csv(events: Events, bands: Sequence[Band], out: TextIO) -> None:

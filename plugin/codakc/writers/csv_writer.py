@@ -7,8 +7,8 @@ from typing import Any, TextIO
 
 from codakc.kernel.results import EventResult, StationResult
 from codakc.settings import Settings
+from codakc.textfiles import printable
 from codakc.writers.fields import event_fields, station_fields
-from codakc.writers.table_writer import printable
 
 EVENT_COLUMNS = {
     "event": "id",

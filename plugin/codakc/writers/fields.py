@@ -15,7 +15,7 @@ def origin_fields(event_id: str, origin: Origin | None) -> dict[str, Any]:
         "time": origin and iso_time(origin.time_s),
         "latitude": origin and origin.latitude_deg,
         "longitude": origin and origin.longitude_deg,
-        "depth_km": origin and _rounded(origin.depth_km),
+        "depth_km": origin and rounded(origin.depth_km),
     }
 
 
@@ -23,10 +23,10 @@ def event_fields(event: EventResult) -> dict[str, Any]:
     """An event without its stations."""
     return {
         **origin_fields(event.id, event.origin),
-        "kc": _rounded(event.kc),
-        "uncertainty": _rounded(event.uncertainty),
+        "kc": rounded(event.kc),
+        "uncertainty": rounded(event.uncertainty),
         "station_count": len(event.used_stations),
-        "magnitude": _rounded(event.magnitude),
+        "magnitude": rounded(event.magnitude),
         "magnitude_type": event.magnitude_type,
         "reason": event_reason(event),
     }
@@ -48,19 +48,19 @@ def station_fields(station: StationResult) -> dict[str, Any]:
         "used": station.used,
         "reason": station.reason and station.reason.value,
         "detail": station.detail,
-        "kc": _rounded(station.kc),
-        "uncertainty": _rounded(station.uncertainty),
+        "kc": rounded(station.kc),
+        "uncertainty": rounded(station.uncertainty),
         "ac100": _significant(station.ac100),
         "unit": station.unit,
         "method": station.method,
-        "delta_st": _rounded(station.delta_st),
-        "delta_comp": _rounded(station.delta_comp),
-        "delta_depth": _rounded(station.delta_depth),
+        "delta_st": rounded(station.delta_st),
+        "delta_comp": rounded(station.delta_comp),
+        "delta_depth": rounded(station.delta_depth),
         "window": station.window_s and [round(edge_s, 3) for edge_s in station.window_s],
         "snr": _significant(station.snr),
         "zone": station.zone,
-        "distance_km": _rounded(station.distance_km),
-        "lg_s120": _rounded(station.lg_s120),
+        "distance_km": rounded(station.distance_km),
+        "lg_s120": rounded(station.lg_s120),
         "alpha_per_s": _significant(station.alpha_per_s),
         "direct_amplitude": _significant(station.direct_amplitude),
         "component_ac100": {
@@ -70,8 +70,9 @@ def station_fields(station: StationResult) -> dict[str, Any]:
     }
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None or not math.isfinite(value) else round(value, 4)
+def rounded(value: float | None) -> float | None:
+    """To four decimals, or None for what is not a number."""
+    return None if value is None or not math.isfinite(value) else round(float(value), 4)
 
 
 def _significant(value: float | None) -> float | None:

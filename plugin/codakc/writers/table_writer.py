@@ -5,6 +5,7 @@ from typing import TextIO
 
 from codakc.kernel.results import UNITS, EventResult, StationResult
 from codakc.settings import Settings
+from codakc.textfiles import printable
 from codakc.times import iso_time
 from codakc.writers.fields import event_reason
 
@@ -28,13 +29,6 @@ def write_table(events: Iterable[EventResult], settings: Settings, out: TextIO) 
             if count := sum(note in station.notes for station in used):
                 lines.append(f"  Note, {count} of {len(used)} stations: {meaning}.")
         out.writelines(f"{printable(line.rstrip())}\n" for line in [*lines, ""])
-
-
-def printable(text: str) -> str:
-    """Keep control characters in the input away from the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def _headline(event: EventResult) -> str:
