@@ -38,7 +38,7 @@
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
-          <description>Data requested beyond the first window, in case it is spoiled or a vote is open.</description>
+          <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalMagnitudeProfile" match-name="Kc">
@@ -60,6 +60,9 @@
         </parameter>
         <parameter name="smallEventCorrection" type="boolean" default="false">
           <description>On the peak scale, allow for the faster decay of events below class 10.</description>
+        </parameter>
+        <parameter name="convertUncalibrated" type="boolean" default="false">
+          <description>Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the calibration's zones.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalAmplitudeProfile" match-name="Ac100_3c">
@@ -86,7 +89,7 @@
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
-          <description>Data requested beyond the first window, in case it is spoiled or a vote is open.</description>
+          <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalMagnitudeProfile" match-name="Kc_3c">
@@ -108,6 +111,9 @@
         </parameter>
         <parameter name="smallEventCorrection" type="boolean" default="false">
           <description>On the peak scale, allow for the faster decay of events below class 10.</description>
+        </parameter>
+        <parameter name="convertUncalibrated" type="boolean" default="false">
+          <description>Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the calibration's zones.</description>
         </parameter>
       </extend-struct>
     </configuration>
@@ -142,7 +148,7 @@
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
-          <description>Data requested beyond the first window, in case it is spoiled or a vote is open.</description>
+          <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalBindingsMagnitudeProfile" match-name="Kc">
@@ -167,6 +173,9 @@
         </parameter>
         <parameter name="smallEventCorrection" type="boolean" default="false">
           <description>On the peak scale, allow for the faster decay of events below class 10.</description>
+        </parameter>
+        <parameter name="convertUncalibrated" type="boolean" default="false">
+          <description>Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the calibration's zones.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalBindingsAmplitudeProfile" match-name="Ac100_3c">
@@ -193,7 +202,7 @@
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
-          <description>Data requested beyond the first window, in case it is spoiled or a vote is open.</description>
+          <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
       </extend-struct>
       <extend-struct type="GlobalBindingsMagnitudeProfile" match-name="Kc_3c">
@@ -218,6 +227,9 @@
         </parameter>
         <parameter name="smallEventCorrection" type="boolean" default="false">
           <description>On the peak scale, allow for the faster decay of events below class 10.</description>
+        </parameter>
+        <parameter name="convertUncalibrated" type="boolean" default="false">
+          <description>Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the calibration's zones.</description>
         </parameter>
       </extend-struct>
     </configuration>

@@ -1,6 +1,7 @@
 """Write the descriptor, the settings page and the Kamchatka profiles. A test keeps them current."""
 
 import json
+from itertools import groupby
 from pathlib import Path
 
 from lxml import etree
@@ -8,10 +9,19 @@ from lxml import etree
 from codakc import load_calibration
 from codakc.cli.options import flag_of
 from codakc.host.bindings import MAGNITUDE_OF
+from codakc.host.sccoda.flags import FLAGS
+from codakc.host.sccoda.options import GROUP, MODULE_OPTIONS, ModuleOptions
 from codakc.settings import OPTIONS, Settings
 
 ROOT = Path(__file__).parents[1]
 TABLE_MARK = "<!-- Written by tools/write_descriptions.py from here on. -->\n"
+HOST_OPTIONS = {
+    "Generic": "help version config-file plugins daemon",
+    "Verbosity": "verbosity v quiet syslog lockfile console debug log-file",
+    "Messaging": "user host timeout primary-group subscribe-group",
+    "Database": "database config-module inventory-db",
+    "Records": "record-url record-file record-type",
+}
 ABOUT = {
     "amplitude": "Coda amplitude reduced to a lapse time of 100 s.",
     "magnitude": "Coda energy class. It is not a magnitude: keep it in scmag's "
@@ -83,8 +93,68 @@ def descriptor():
     add_profiles(configuration, "Global")
     binding = described(root, "binding", "Coda class settings.", name="codakc", module="global")
     add_profiles(etree.SubElement(binding, "configuration"), "GlobalBindings")
+    return xml_text(root)
+
+
+def module_descriptor():
+    root = etree.Element("seiscomp")
+    root.addprevious(etree.Comment(" Written by tools/write_descriptions.py. "))
+    module = described(
+        root,
+        "module",
+        "Measures the coda amplitude Ac100 for the preferred origin of each event.",
+        **{"name": "sccoda", "category": "Processing", "inherit-global-bindings": "true"},
+    )
+    configuration = etree.SubElement(module, "configuration")
+    described(
+        configuration,
+        "parameter",
+        "The amplitude types to measure: Ac100, Ac100_3c, or aliases of them.",
+        name="amplitudes",
+        type="list:string",
+        default="Ac100",
+    )
+    group = described(configuration, "group", "Waiting for data, and catching up.", name=GROUP)
+    for name, option in MODULE_OPTIONS.items():
+        described(
+            group,
+            "parameter",
+            option.help,
+            name=option.key,
+            type=option.kind,
+            unit=option.unit,
+            default=f"{getattr(ModuleOptions(), name):g}",
+            range="{:g}:{:g}".format(*option.limits),
+        )
+    line = etree.SubElement(module, "command-line")
+    for name, options in HOST_OPTIONS.items():
+        group = etree.SubElement(line, "group", name=name)
+        for option in options.split():
+            etree.SubElement(group, "optionReference").text = f"{name.lower()}#{option}"
+    for name, flags in groupby(FLAGS, lambda flag: flag.group):
+        group = etree.SubElement(line, "group", name=name)
+        for flag in flags:
+            names = {"flag": flag.letter, "long-flag": flag.name, "argument": flag.argument}
+            described(group, "option", flag.help, **names)
+    return xml_text(root)
+
+
+def xml_text(root):
     text = etree.tostring(root.getroottree(), encoding="unicode", pretty_print=True)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
+
+
+def module_table():
+    rows = ["| Key | Default | Meaning |", "| --- | --- | --- |"]
+    for name, option in MODULE_OPTIONS.items():
+        default = f"{getattr(ModuleOptions(), name):g} {option.unit}".strip()
+        rows.append(f"| `{GROUP}.{option.key}` | {default} | {option.help} |")
+    rows += ["", "| Option | Meaning |", "| --- | --- |"]
+    for flag in FLAGS:
+        names = [f"-{flag.letter}"] if flag.letter else []
+        names.append(f"--{flag.name} {flag.argument.upper()}".strip())
+        rows.append(f"| `{', '.join(names)}` | {flag.help} |")
+    return ["", "## sccoda", "", "These keys go into `sccoda.cfg`.", "", *rows]
 
 
 def settings_page():
@@ -99,7 +169,7 @@ def settings_page():
             f"| {flag} | `{option.key}` | {groups[option.profile]} | {default} | {option.help} |"
         )
     head = (ROOT / "docs/settings.md").read_text().partition(TABLE_MARK)[0]
-    return head + TABLE_MARK + "\n" + "\n".join(rows) + "\n"
+    return head + TABLE_MARK + "\n" + "\n".join(rows + module_table()) + "\n"
 
 
 def profiles(calibration):
@@ -132,6 +202,7 @@ def generated_files():
     kamchatka = load_calibration("kamchatka")
     return {
         "descriptions/global_codakc.xml": descriptor(),
+        "descriptions/sccoda.xml": module_descriptor(),
         "docs/settings.md": settings_page(),
         "scconfig/zones/kamchatka.geojson": zone_outlines(kamchatka),
         **profiles(kamchatka),

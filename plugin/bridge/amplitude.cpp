@@ -4,7 +4,6 @@
 
 #include <seiscomp/datamodel/amplitude.h>
 
-#include <dlfcn.h>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -14,11 +13,6 @@ namespace codakc {
 using namespace Seiscomp;
 
 namespace {
-
-bool isInteractive() {
-    static const bool hasQt = dlsym(RTLD_DEFAULT, "qVersion") != nullptr;
-    return hasQt;
-}
 
 // Those that have been fed, outside scolv. Never freed: a processor can outlive static objects.
 std::set<const CodaAmplitude *> &fedProcessors() {

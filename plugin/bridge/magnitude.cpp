@@ -4,7 +4,6 @@
 #include "settings.h"
 
 #include <seiscomp/datamodel/amplitude.h>
-#include <seiscomp/datamodel/magnitude.h>
 #include <seiscomp/datamodel/pick.h>
 
 namespace codakc {
@@ -43,6 +42,31 @@ CodaMagnitude::Status statusOf(const Value &reply) {
     return status;
 }
 
+std::string summaryType(const Config::Config *config) {
+    std::string configured = Value(summarySettings(config))["type"].text();
+    return configured.empty() ? "M" : configured;
+}
+
+// The bindings behind a network class. They do not change while a module runs.
+List bindingsOfStations(const DataModel::Origin &origin, const std::string &type,
+                        const Config::Config *config) {
+    static thread_local std::map<std::string, Fields> known;
+    List bindings;
+    for (const DataModel::StationMagnitude *each : countingStations(origin, type)) {
+        ifSet([&] {
+            const std::string &network = each->waveformID().networkCode();
+            const std::string &station = each->waveformID().stationCode();
+            auto [entry, isNew] = known.try_emplace(network + "." + station);
+            if (isNew) {
+                entry->second = stationSettings(network, station, config);
+            }
+            bindings.push_back(entry->second);
+            return true;
+        });
+    }
+    return bindings;
+}
+
 } // namespace
 
 CodaMagnitude::CodaMagnitude(const std::string &type, const std::string &amplitudeType)
@@ -74,54 +98,90 @@ CodaMagnitude::Status CodaMagnitude::computeMagnitude(double amplitudeValue, con
     describeGeometry(origin, receiver, request);
     request["amplitude"] = describeAmplitude(amplitude, amplitudeValue);
     request["p_time_s"] = pick ? Value(posixSeconds(pick->time().value())) : Value();
+    DataModel::StationMagnitude *earlier =
+        origin && amplitude ? stationMagnitudeAt(*origin, type(), amplitude->waveformID())
+                            : nullptr;
+    request["has_station_class"] = earlier && earlier->amplitudeID() == amplitude->publicID();
 
     Value reply = askKernel("classify", std::move(request));
     _originID = origin ? origin->publicID() : std::string();
+    _amplitudeMethodID = amplitude ? amplitude->methodID() : std::string();
     value = reply["kc"].number();
     Status status = statusOf(reply);
+    // sccoda may have changed to the station's other sensor. scmag would not find the earlier
+    // class then, and cannot store a second one.
+    if (earlier && reply["replaces_station"].as<bool>()) {
+        earlier->setWaveformID(amplitude->waveformID());
+    }
     _treatAsValidMagnitude = status != OK && reply["kc"].isSet();
     return status;
 }
 
+void CodaMagnitude::finalizeMagnitude(DataModel::StationMagnitude *magnitude) const {
+    if (!magnitude || isInteractive()) {
+        return;
+    }
+    // sccoda reads from this that its amplitude has arrived, and that no analyst made the class.
+    magnitude->setMethodID(_amplitudeMethodID);
+    if (DataModel::Origin *origin = magnitude->origin()) {
+        unlockClass(*origin, type());
+        magnitude->setPassedQC(!treatAsValidMagnitude());
+        if (countingStations(*origin, type()).empty()) {
+            withdrawEstimate(*origin, type(), summaryType(currentConfiguration()));
+        }
+    }
+}
+
+// scolv converts a class on a fresh processor, and does not say which origin has it.
+Origins CodaMagnitude::originsOfClass(std::optional<double> value) const {
+    DataModel::Origin *lastComputed = DataModel::Origin::Find(_originID);
+    return lastComputed ? Origins{lastComputed} : originsWith(type(), value);
+}
+
+Value CodaMagnitude::convert(const Config::Config *config, const Origins &origins, Value kc) const {
+    const DataModel::Origin *origin = origins.empty() ? nullptr : origins.back().get();
+    return askKernel("convert", {{"magnitude_type", type()},
+                                 {"amplitude_type", amplitudeType()},
+                                 {"module", moduleSettings(config)},
+                                 {"origin", describeOrigin(origin)},
+                                 {"station_bindings",
+                                  origin ? bindingsOfStations(*origin, type(), config) : List()},
+                                 {"kc", std::move(kc)}});
+}
+
 std::string CodaMagnitude::typeMw() const {
-    return _estimateType + "(" + type() + ")";
+    std::string estimate = _estimateType;
+    if (estimate.empty()) {
+        estimate = convert(currentConfiguration(), originsOfClass({}), Value())["type"].text();
+    }
+    return (estimate.empty() ? "mb" : estimate) + "(" + type() + ")";
 }
 
 CodaMagnitude::Status CodaMagnitude::estimateMw(const Config::Config *config, double magnitude,
                                                 double &estimation, double &stdError) {
+    Origins origins = originsOfClass(magnitude);
     // The host's own MwMapping comes first.
     Status status = MagnitudeProcessor::estimateMw(config, magnitude, estimation, stdError);
     _estimateType = "Mw";
     if (status == MwEstimationNotSupported) {
-        Value reply = askKernel("convert", {{"magnitude_type", type()},
-                                            {"amplitude_type", amplitudeType()},
-                                            {"module", moduleSettings(config)},
-                                            {"bindings", Fields()},
-                                            {"kc", magnitude}});
+        Value reply = convert(config, origins, magnitude);
         status = statusOf(reply);
         estimation = reply["magnitude"].number();
         stdError = reply["uncertainty"].number();
-        if (reply["type"].isSet()) {
-            _estimateType = reply["type"].text();
-        }
+        _estimateType = reply["type"].text();
     }
-    if (status != OK) {
-        withdrawEstimate();
+    // The host's way to say that no station has weight.
+    if (magnitude == 0) {
+        status = AmplitudeOutOfRange;
+    }
+    for (const DataModel::OriginPtr &origin : origins) {
+        if (status == OK) {
+            restoreEstimate(*origin, typeMw(), summaryType(config));
+        } else {
+            withdrawEstimate(*origin, type(), summaryType(config));
+        }
     }
     return status;
-}
-
-// As stations come in, Kc can leave the relation's range. scmag would keep the last estimate and
-// average it into M. It ignores a rejected one, and revives it if Kc returns.
-void CodaMagnitude::withdrawEstimate() const {
-    DataModel::Origin *origin = DataModel::Origin::Find(_originID);
-    for (size_t index = 0; origin && index < origin->magnitudeCount(); ++index) {
-        DataModel::Magnitude *estimate = origin->magnitude(index);
-        if (estimate->type() == typeMw()) {
-            estimate->setEvaluationStatus(DataModel::EvaluationStatus(DataModel::REJECTED));
-            estimate->update();
-        }
-    }
 }
 
 } // namespace codakc

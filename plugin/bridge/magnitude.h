@@ -1,6 +1,7 @@
 // Kc and Kc_3c, and the ordinary magnitude that stands for them in the summary magnitude.
 #pragma once
 
+#include "network.h"
 #include "value.h"
 
 #include <seiscomp/core/version.h>
@@ -14,6 +15,7 @@ public:
     void setDefaults() {}
 
     bool setup(const Seiscomp::Processing::Settings &settings) override;
+    void finalizeMagnitude(Seiscomp::DataModel::StationMagnitude *magnitude) const override;
     std::string typeMw() const override;
     Status estimateMw(const Seiscomp::Config::Config *config, double magnitude, double &estimation,
                       double &stdError) override;
@@ -29,7 +31,8 @@ protected:
                             double &value) override;
 
 private:
-    void withdrawEstimate() const;
+    Origins originsOfClass(std::optional<double> value) const;
+    Value convert(const Seiscomp::Config::Config *config, const Origins &origins, Value kc) const;
 
 #if SC_API_VERSION < SC_API_VERSION_CHECK(17, 0, 0)
     bool treatAsValidMagnitude() const override { return _treatAsValidMagnitude; }
@@ -37,8 +40,9 @@ private:
 #endif
 
     Fields _context;
-    std::string _originID;
-    std::string _estimateType{"mb"};
+    std::string _originID, _amplitudeMethodID;
+    // Empty until a class has been converted.
+    std::string _estimateType;
 };
 
 } // namespace codakc

@@ -10,15 +10,6 @@ namespace {
 using namespace Seiscomp::DataModel;
 using Seiscomp::Core::Time;
 
-// The data model throws for an attribute that is not set.
-template <typename Getter> Value ifSet(Getter get) {
-    try {
-        return get();
-    } catch (const Seiscomp::Core::ValueException &) {
-        return {};
-    }
-}
-
 List picksAt(const Origin &origin, const Station &station) {
     List picks;
     for (size_t index = 0; index < origin.arrivalCount(); ++index) {
@@ -80,19 +71,24 @@ const Stream *findStream(const SensorLocation &receiver, const std::string &code
 
 } // namespace
 
+Value describeOrigin(const Origin *origin) {
+    if (!origin) {
+        return {};
+    }
+    return Fields{
+        {"id", origin->publicID()},
+        {"time_s", posixSeconds(origin->time().value())},
+        {"latitude_deg", origin->latitude().value()},
+        {"longitude_deg", origin->longitude().value()},
+        {"depth_km", ifSet([&] { return origin->depth().value(); })},
+    };
+}
+
 void describeGeometry(const Origin *origin, const SensorLocation *receiver, Fields &request) {
     const Station *station = receiver ? receiver->station() : nullptr;
-    request["origin"] = request["site"] = Value();
+    request["origin"] = describeOrigin(origin);
+    request["site"] = Value();
     request["picks"] = origin && station ? picksAt(*origin, *station) : List();
-    if (origin) {
-        request["origin"] = Fields{
-            {"id", origin->publicID()},
-            {"time_s", posixSeconds(origin->time().value())},
-            {"latitude_deg", origin->latitude().value()},
-            {"longitude_deg", origin->longitude().value()},
-            {"depth_km", ifSet([&] { return origin->depth().value(); })},
-        };
-    }
     if (station) {
         request["site"] = ifSet([&] {
             return Fields{{"network", station->network()->code()},
@@ -120,6 +116,7 @@ Value describeResponse(const SensorLocation *receiver, const std::string &channe
         return Fields{
             {"gain", stream->gain()},
             {"unit", stream->gainUnit()},
+            {"sensor_unit", sensor ? sensor->unit() : std::string()},
             {"gain_frequency_hz", ifSet([&] { return stream->gainFrequency(); })},
             {"sensor_stages", sensorStages},
             {"datalogger_stages", dataloggerStages(*stream)},

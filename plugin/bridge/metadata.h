@@ -8,6 +8,15 @@
 
 namespace codakc {
 
+// The data model throws for an attribute that is not set.
+template <typename Getter> Value ifSet(Getter get) {
+    try {
+        return get();
+    } catch (const Seiscomp::Core::ValueException &) {
+        return {};
+    }
+}
+
 inline double posixSeconds(const Seiscomp::Core::Time &time) {
     return (time - Seiscomp::Core::Time(0, 0)).length();
 }
@@ -15,6 +24,9 @@ inline double posixSeconds(const Seiscomp::Core::Time &time) {
 inline Seiscomp::Core::Time hostTime(double posixSeconds) {
     return Seiscomp::Core::Time(0, 0) + Seiscomp::Core::TimeSpan(posixSeconds);
 }
+
+// Unset for no origin.
+Value describeOrigin(const Seiscomp::DataModel::Origin *origin);
 
 // Adds "origin", "site" and the "picks" that the origin has at that station.
 void describeGeometry(const Seiscomp::DataModel::Origin *origin,

@@ -1,8 +1,12 @@
 #include "settings.h"
 
+#include <seiscomp/client/application.h>
 #include <seiscomp/config/config.h>
+#include <seiscomp/datamodel/config_package.h>
+#include <seiscomp/datamodel/utils.h>
 #include <seiscomp/system/environment.h>
 
+#include <dlfcn.h>
 #include <filesystem>
 #include <mutex>
 
@@ -73,7 +77,31 @@ bool runsInScmag() {
     return std::filesystem::read_symlink("/proc/self/exe", unavailable).filename() == "scmag";
 }
 
+const Config *scmagFiles() {
+    static const Config *config = [] {
+        auto *read = new Config;
+        Seiscomp::Environment::Instance()->initConfig(read, "scmag");
+        return read;
+    }();
+    return config;
+}
+
+Seiscomp::DataModel::ParameterSet *boundParameters(const std::string &network,
+                                                   const std::string &station) {
+    using namespace Seiscomp::DataModel;
+    const ConfigModule *module = SCCoreApp ? SCCoreApp->configModule() : nullptr;
+    const ConfigStation *bound =
+        module ? module->configStation(ConfigStationIndex(network, station)) : nullptr;
+    const Setup *setup = bound ? findSetup(bound, SCCoreApp->name()) : nullptr;
+    return setup ? ParameterSet::Find(setup->parameterSetID()) : nullptr;
+}
+
 } // namespace
+
+bool isInteractive() {
+    static const bool hasQt = dlsym(RTLD_DEFAULT, "qVersion") != nullptr;
+    return hasQt;
+}
 
 std::string sensorCode(const Seiscomp::Processing::Settings &settings) {
     return settings.networkCode + "." + settings.stationCode + "." + settings.locationCode + "." +
@@ -104,17 +132,22 @@ Fields stationSettings(const Seiscomp::Processing::Settings &settings) {
     return found;
 }
 
+Fields stationSettings(const std::string &network, const std::string &station,
+                       const Config *config) {
+    Seiscomp::Util::KeyValues keys;
+    keys.init(boundParameters(network, station));
+    const std::string module = SCCoreApp ? SCCoreApp->configModuleName() : "trunk", none;
+    return stationSettings(
+        Seiscomp::Processing::Settings(module, network, station, none, none, config, &keys));
+}
+
+const Config *currentConfiguration() {
+    return SCCoreApp ? &SCCoreApp->configuration() : scmagFiles();
+}
+
 Fields summarySettings(const Config *config) {
     static const bool isScmag = runsInScmag();
-    if (isScmag) {
-        return below(entriesOf(config), "summaryMagnitude.");
-    }
-    static const Fields fromFiles = [] {
-        Config scmag;
-        Seiscomp::Environment::Instance()->initConfig(&scmag, "scmag");
-        return below(readAll(scmag), "summaryMagnitude.");
-    }();
-    return fromFiles;
+    return below(entriesOf(isScmag ? config : scmagFiles()), "summaryMagnitude.");
 }
 
 } // namespace codakc

@@ -8,6 +8,8 @@ from codakc.errors import InputError
 from codakc.kernel.results import UNITS, Reduction
 
 FORMAT_VERSION = 1
+_STAMP = re.compile(r"/sent=(\d+\.\d+)")
+_WITHDRAWAL = re.compile(r"/withdrawn/reason=(\w+)")
 
 
 def encode(reduction: Reduction) -> str:
@@ -25,9 +27,31 @@ def encode(reduction: Reduction) -> str:
     return "/".join([f"codakc/{FORMAT_VERSION}", *(f"{key}={parts[key]}" for key in parts)])
 
 
+def stamped(method_id: str, sent_time_s: float) -> str:
+    """Marked as sccoda's. The time tells each sending of an amplitude from the one before."""
+    return f"{_STAMP.sub('', method_id)}/sent={sent_time_s:.3f}"
+
+
+def sent_time_s(method_id: str) -> float | None:
+    """When sccoda sent the amplitude; None for any other."""
+    match = _STAMP.search(method_id)
+    return float(match[1]) if match else None
+
+
+def withdrawn(method_id: str, reason: str) -> str:
+    """The bare word makes a release that does not know of withdrawals refuse the amplitude."""
+    return f"{_WITHDRAWAL.sub('', method_id)}/withdrawn/reason={reason}"
+
+
+def withdrawal_reason(method_id: str) -> str | None:
+    """None for an amplitude that counts."""
+    match = _WITHDRAWAL.search(method_id)
+    return match[1] if match else None
+
+
 def decode(method_id: str) -> Reduction:
     """Read ``encode``'s text, also behind the prefix that a QuakeML export adds."""
-    match = re.search(r"(?:^|/)codakc/(\d+)/(.*)", method_id)
+    match = re.search(r"(?:^|/)codakc/(\d+)/(.*)", _WITHDRAWAL.sub("", method_id))
     if match is None:
         raise InputError(f"the amplitude is not codakc's: its methodID is {method_id!r}")
     if int(match[1]) != FORMAT_VERSION:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from codakc.errors import InputError
 
-Profile = Literal["amplitude", "magnitude", "both"]
+Profile = Literal["amplitude", "magnitude", "both", "module"]
 
 
 @dataclass(frozen=True)
@@ -147,6 +147,17 @@ class Settings:
             "On the peak scale, allow for the faster decay of events below class 10.",
         ),
     )
+    convert_uncalibrated: bool = _setting(
+        False,
+        Option(
+            "convertUncalibrated",
+            "boolean",
+            "magnitude",
+            "Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the "
+            "calibration's zones.",
+            host_only=True,
+        ),
+    )
     min_snr: float | None = _setting(
         None,
         Option(
@@ -196,7 +207,8 @@ class Settings:
             "extraWait",
             "double",
             "amplitude",
-            "Data requested beyond the first window, in case it is spoiled or a vote is open.",
+            "How much data scamp requests beyond the first window, in case that window is spoiled "
+            "or a vote is open. sccoda always reads the whole coda.",
             unit="s",
             limits=(0.0, 600.0),
             host_only=True,

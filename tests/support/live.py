@@ -1,42 +1,39 @@
-"""A running SeisComP on loopback: scmaster with SQLite, and the modules around it."""
+"""A running SeisComP on loopback: scmaster with a database, and the modules around it."""
 
 import signal
-import socket
 import sqlite3
-import time
 from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
-from tests.support.bulletins import Bulletin
+from tests.support.bulletins import Bulletin, write_parameters
+from tests.support.databases import create_sqlite, empty_database, free_port, wait_for
 
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
-
-
-def wait_for(condition, what, timeout_s=90):
-    deadline = time.monotonic() + timeout_s
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.2)
-    return result
+OF_ORIGIN = "join PublicObject p on p._oid = m._parent_oid where p.publicID = ?"
 
 
 def create_database(host, *imports):
-    path = host.root / "seiscomp.sqlite"
-    with closing(sqlite3.connect(path)) as database:
-        database.executescript((host.root / "share/db/sqlite3.sql").read_text())
-        database.execute("pragma journal_mode = wal")
+    path = create_sqlite(host.root)
     for file in imports:
         host.run("scdb", "-i", file, "-d", f"sqlite3://{path}", "-b", "5000")
     return path
 
 
 class LiveSystem:
-    def __init__(self, host, database):
-        self.host, self.database, self.processes = host, database, {}
+    """``query`` and what builds on it need SQLite."""
 
-    def start(self, module, *words, ready="Starting message thread"):
+    def __init__(self, host, uri, port):
+        self.host, self.uri, self.port, self.processes = host, uri, port, {}
+        self.database = uri.removeprefix("sqlite3://")
+
+    def log(self, module):
+        return (self.host.root / f"{module}.log").read_text(errors="replace")
+
+    def kill(self, module):
+        self.processes[module].kill()
+        self.processes[module].wait()
+
+    def start(self, module, *words):
+        ready = f":{self.port}" if module == "scmaster" else "Starting message thread"
         log = self.host.root / f"{module}.log"
         self.processes[module] = self.host.start(module, "--debug", *words, log=log)
 
@@ -55,6 +52,31 @@ class LiveSystem:
         # Like a locator, "merge" sends an origin with its arrivals. "add" sends them one by one.
         self.host.run("scdispatch", "-i", parameters, "-O", "merge")
 
+    def locate(self, *parts):
+        self.send(write_parameters(self.host.root / "message.xml", *parts))
+
+    def event_preferring(self, origin_id):
+        sql = "select p.publicID from Event e join PublicObject p using (_oid)"
+        found = self.query(f"{sql} where preferredOriginID = ?", origin_id)
+        return found[0][0] if found else None
+
+    def result(self, origin_id, kind="Kc"):
+        """The network magnitudes that are not rejected, and the stations that count."""
+        columns = "magnitude_value from {} m " + OF_ORIGIN
+        network = self.query(
+            f"select type, {columns.format('Magnitude')} and evaluationStatus is not 'rejected'",
+            origin_id,
+        )
+        stations = self.query(
+            "select waveformID_networkCode || '.' || waveformID_stationCode, "
+            f"{columns.format('StationMagnitude')} and type = ? and passedQC is not 0",
+            origin_id,
+            kind,
+        )
+        return SimpleNamespace(
+            value=dict(network).get(kind), network=dict(network), stations=dict(stations)
+        )
+
     def query(self, sql, *values):
         with closing(sqlite3.connect(self.database, timeout=30)) as database:
             return database.execute(sql, values).fetchall()
@@ -64,30 +86,32 @@ class LiveSystem:
 
     def dump(self, *selection):
         path = self.host.root / "dump.xml"
-        self.host.run(
-            "scxmldump", "-d", f"sqlite3://{self.database}", "-PAM", "-o", path, *selection
-        )
+        self.host.run("scxmldump", "-d", self.uri, "-PAM", "-o", path, *selection)
         return Bulletin(path)
 
 
 @contextmanager
-def running(host, inventory):
-    database, port = create_database(host, inventory, host.bindings_file()), free_port()
-    host.configure("global", f"connection.server = 127.0.0.1:{port}/production")
-    store = "queues.production.processors.messages.dbstore"
+def running(host, inventory, driver="sqlite3"):
+    port = free_port()
     host.configure(
-        "scmaster",
-        "queues = production",
-        f"interface.bind = 127.0.0.1:{port}",
-        f"{store}.driver = sqlite3",
-        f"{store}.read = {database}",
-        f"{store}.write = {database}",
+        "global", f"core.plugins = db{driver}", f"connection.server = 127.0.0.1:{port}/production"
     )
-    system = LiveSystem(host, database)
-    try:
-        system.start("scmaster", ready=f":{port}")
-        yield system
-    finally:
-        for process in system.processes.values():
-            process.kill()
-            process.wait()
+    host.configure("scevent", "eventAssociation.minimumDefiningPhases = 4")
+    with empty_database(driver, host.root) as uri:
+        for file in (inventory, host.bindings_file()):
+            host.run("scdb", "-i", file, "-d", uri, "-b", "5000")
+        store = "queues.production.processors.messages.dbstore"
+        host.configure(
+            "scmaster",
+            "queues = production",
+            f"interface.bind = 127.0.0.1:{port}",
+            f"{store}.driver = {driver}",
+            *(f"{store}.{way} = {uri.partition('://')[2]}" for way in ("read", "write")),
+        )
+        system = LiveSystem(host, uri, port)
+        try:
+            system.start("scmaster")
+            yield system
+        finally:
+            for module in system.processes:
+                system.kill(module)

@@ -26,11 +26,11 @@ class SeisComP:
                 if entry.name.startswith("seiscomp"):
                     # These find the root from their own place.
                     shutil.copy(entry, root / folder, follow_symlinks=False)
-                elif entry.stem not in ("plugins", "codakc", "scamp_kc"):
+                elif entry.stem not in ("plugins", "codakc", "scamp_kc", "sccoda"):
                     (root / folder / entry.name).symlink_to(entry)
         for folder in ("lib", "include"):
             (root / folder).symlink_to(REAL_ROOT / folder)
-        theirs = shutil.ignore_patterns("*.auto", "*codakc*", "scamp_kc*", "aliases", "__pycache__")
+        theirs = shutil.ignore_patterns("*.auto", "*coda*", "scamp_kc*", "aliases", "__pycache__")
         for folder in ("defaults", "descriptions", "init"):
             shutil.copytree(REAL_ROOT / "etc" / folder, root / "etc" / folder, ignore=theirs)
         for folder in ("user", "etc/key/global", "var/run", "var/log"):

@@ -17,7 +17,7 @@ from codakc.calibration.files import load_calibration
 from codakc.cli.host_options import add_root_argument, opened_installation
 from codakc.errors import InputError
 from codakc.install.configuration import read_configuration
-from codakc.install.installation import SCAMP_ALIAS
+from codakc.install.installation import SCAMP_ALIAS, SCCODA
 
 log = logging.getLogger(__name__)
 
@@ -61,4 +61,5 @@ def run(arguments: argparse.Namespace) -> None:
         set_keys(settings, keys)
     print(f"Copied the calibration to {target}")
     print(f"Bound {len(stations)} stations in {settings}")
-    print(f"To use it: seiscomp restart scmag {SCAMP_ALIAS}")
+    measuring = SCAMP_ALIAS if installation.is_active(SCAMP_ALIAS) else SCCODA
+    print(f"To use it: seiscomp restart scmag {measuring}")

@@ -9,9 +9,8 @@ import numpy as np
 
 from codakc import method_id
 from codakc.calibration.curves import PAPER_WINDOW_S
-from codakc.errors import InputError
 from codakc.host.ballots import Ballot, ballot_for
-from codakc.host.bindings import Stamps, cached_calibration, file_stamps, read_settings
+from codakc.host.bindings import Stamps, amplitude_settings, cached_calibration, file_stamps
 from codakc.host.messages import (
     Message,
     absolute_span,
@@ -196,12 +195,12 @@ def _again_later(request: Message) -> Message:
 
 
 def _settings(request: Message) -> Settings:
-    kind = request["amplitude_type"]
-    settings = read_settings(request["bindings"], request["module"], kind)
-    if request["three_components"]:
-        settings = replace(settings, method="peak3c")
-    elif settings.method == "peak3c":
-        raise InputError(f"amplitudes.{kind}.method: peak3c has a type of its own, Ac100_3c")
+    settings = amplitude_settings(
+        request["bindings"],
+        request["module"],
+        request["amplitude_type"],
+        request["three_components"],
+    )
     # What the analyst has changed in scolv.
     if request.get("method", settings.method) != settings.method:
         settings = replace(settings, method=request["method"])

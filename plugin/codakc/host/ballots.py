@@ -3,19 +3,20 @@
 scamp plans all of an origin's stations before it asks for data, so it is known who has yet to vote.
 """
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 
 from codakc.host.messages import Message
 from codakc.kernel.geometry import distance_km
 from codakc.kernel.records import Origin, station_of
-from codakc.kernel.votes import Vote, are_enough, shared_delay_s
+from codakc.kernel.votes import QUORUM, Vote, are_enough, shared_delay_s
 
-# A relocation brings more stations, and scamp does not measure the earlier ones again.
-RELOCATION_S, RELOCATION_KM = 10.0, 100.0
+# A relocation brings more stations, and scamp does not measure the earlier ones again. Their votes
+# hold only while the waves stay where they were expected: a few seconds more, and a station takes
+# the earthquake's own P or S for another's.
+RELOCATION_S, RELOCATION_KM = 2.0, 15.0
 KEPT_BALLOTS = 32
-# One station misses a weak second earthquake one time in four; so many seldom all miss it.
-QUORUM = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,4 +96,4 @@ def _is_relocation(new: Origin, old: Origin) -> bool:
     if abs(new.time_s - old.time_s) > RELOCATION_S:
         return False
     moved_km = distance_km(new.latitude_deg, new.longitude_deg, old.latitude_deg, old.longitude_deg)
-    return moved_km <= RELOCATION_KM
+    return math.hypot(moved_km, (new.depth_km or 0.0) - (old.depth_km or 0.0)) <= RELOCATION_KM

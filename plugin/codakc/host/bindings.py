@@ -6,6 +6,7 @@ types inherit from Ac100 and Kc all but the keys that only amplitudes have.
 
 import difflib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,31 @@ def read_settings(
     return _read_settings(
         tuple(bindings.items()), tuple(module.items()), amplitude_type, magnitude_type
     )
+
+
+def amplitude_settings(
+    bindings: Keys, module: Keys, amplitude_type: str, three_components: bool
+) -> Settings:
+    """The number of components belongs to the type, and no binding can change it."""
+    settings = read_settings(bindings, module, amplitude_type)
+    if three_components:
+        return replace(settings, method="peak3c")
+    if settings.method == "peak3c":
+        key = f"amplitudes.{amplitude_type}.method"
+        raise InputError(f"{key}: peak3c has a type of its own, Ac100_3c")
+    return settings
+
+
+def class_types(module: Keys) -> dict[str, tuple[str, bool]]:
+    """For each of our amplitude types and aliases: its class, and if it has three components."""
+    sources = {name: name for name in MAGNITUDE_OF}
+    for alias in split_list(module.get("amplitudes.aliases", "")):
+        name, _, source = alias.partition(":")
+        if source in sources:
+            sources[name] = sources[source]
+    return {
+        name: (_partner(name, module), source == "Ac100_3c") for name, source in sources.items()
+    }
 
 
 @lru_cache(maxsize=4096)

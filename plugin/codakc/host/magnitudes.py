@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from codakc import method_id
-from codakc.calibration.model import MagnitudeRelation
+from codakc.calibration.files import BUILT_IN
 from codakc.errors import InputError
-from codakc.host.bindings import cached_calibration, read_settings
+from codakc.host.bindings import Keys, cached_calibration, read_settings
 from codakc.host.messages import Message, lapse_span, origin_of, picks_of, site_of
 from codakc.host.statuses import rejected
 from codakc.host.summary import blacklist_needed
@@ -17,24 +17,42 @@ from codakc.kernel.reasons import RejectionError
 from codakc.kernel.results import UNITS, Reduction
 from codakc.settings import Settings
 
-# The host converts the network class without saying which stations it came from, and their
-# calibration may be known only from bindings.
-_relation_last_used: dict[str, MagnitudeRelation | None] = {}
-
 
 def classify(request: Message) -> Message:
     """A station's class for this origin. With a status other than OK, it gets weight 0."""
-    kind = request["magnitude_type"]
-    if line := blacklist_needed(kind, request["summary"]):
+    if line := blacklist_needed(request["magnitude_type"], request["summary"]):
         raise InputError(f"scmag would average it into M. Add to scmag.cfg: {line}")
     stored = request["amplitude"]
     reduction = _reduction(stored)
+    if reason := method_id.withdrawal_reason(stored["method_id"]):
+        return _withdrawn(request, reduction, reason)
+    replaces_station = method_id.sent_time_s(stored["method_id"]) is not None
+    return _classified(request, reduction) | {"replaces_station": replaces_station}
+
+
+def _withdrawn(request: Message, reduction: Reduction, reason: str) -> Message:
+    """scmag cannot take a station's class back, so one that it has made gets weight 0."""
+    reply: Message = {
+        "status": "amplitude out of range",
+        "level": "info",
+        "message": f"no {request['magnitude_type']} at {request['sensor']}: "
+        f"sccoda has withdrawn the amplitude ({reason})",
+    }
+    if request.get("has_station_class", True):
+        try:
+            reply["kc"] = _classified(request, reduction)["kc"]
+        except (InputError, RejectionError):
+            reply["kc"] = 0.0
+    return reply
+
+
+def _classified(request: Message, reduction: Reduction) -> Message:
+    kind, stored = request["magnitude_type"], request["amplitude"]
     site = site_of(request)
-    settings = replace(_settings(request), method=reduction.method)
+    settings = replace(_settings(request, request["bindings"]), method=reduction.method)
     plan = locate_coda(
         origin_of(request), site, picks_of(request), cached_calibration(settings), settings
     )
-    _relation_last_used[kind] = plan.scale.magnitude
     window_s = lapse_span(stored["window"], plan.origin_time_s)
     kc = station_class(reduce_again(stored["value"], reduction, window_s, plan), plan).kc
     try:
@@ -60,28 +78,43 @@ def classify(request: Message) -> Message:
 
 
 def convert(request: Message) -> Message:
-    """The ordinary magnitude of a network class."""
-    if request["magnitude_type"] in _relation_last_used:
-        relation = _relation_last_used[request["magnitude_type"]]
-    else:
-        settings = _settings(request)
-        method = read_settings({}, request["module"], request["amplitude_type"]).method
-        settings = replace(settings, method=method)
-        relation = cached_calibration(settings).scale(settings.scale_name).magnitude
+    """The ordinary magnitude of a network class; without a class, only its type."""
+    if request["module"].get(f"magnitudes.{request['magnitude_type']}.MwMapping"):
+        return {"status": "Mw estimation not supported", "type": "Mw"}
+    stations = {
+        replace(
+            _settings(request, bindings),
+            method=read_settings(bindings, request["module"], request["amplitude_type"]).method,
+        )
+        for bindings in request.get("station_bindings") or [{}]
+    }
+    relations = {cached_calibration(each).scale(each.scale_name).magnitude for each in stations}
+    # Stations on different calibrations have no one relation.
+    relation = relations.pop() if len(relations) == 1 else None
     if relation is None:
         return {"status": "Mw estimation not supported"}
-    magnitude = relation.magnitude(request["kc"])
-    return {
-        "status": "amplitude out of range" if magnitude is None else "OK",
-        "type": relation.type,
-        "magnitude": magnitude,
-        "uncertainty": relation.sigma,
-    }
+    reply: Message = {"type": relation.type, "uncertainty": relation.sigma}
+    if not all(_may_enter_m(request, each) for each in stations):
+        return reply | {"status": "epicenter out of regions"}
+    magnitude = relation.magnitude(request["kc"]) if request["kc"] else None
+    status = "amplitude out of range" if magnitude is None else "OK"
+    return reply | {"status": status, "magnitude": magnitude}
 
 
-def _settings(request: Message) -> Settings:
+def _may_enter_m(request: Message, settings: Settings) -> bool:
+    """Whether the class is calibrated here, or the operator wants it in M all the same."""
+    if settings.convert_uncalibrated or settings.zone is not None:
+        return True
+    if "origin" not in request:
+        # A bridge of the first release names no origin. Few networks lie in the built-in zones.
+        return settings.calibration not in BUILT_IN
+    origin = origin_of(request)
+    return origin is None or cached_calibration(settings).choose_zone(origin, None)[1]
+
+
+def _settings(request: Message, bindings: Keys) -> Settings:
     return read_settings(
-        request["bindings"], request["module"], request["amplitude_type"], request["magnitude_type"]
+        bindings, request["module"], request["amplitude_type"], request["magnitude_type"]
     )
 
 

@@ -1,6 +1,5 @@
 """The bridge's requests as kernel types. plugin/bridge/metadata.cpp writes them."""
 
-import math
 from functools import lru_cache
 from typing import Any
 
@@ -8,12 +7,10 @@ import numpy as np
 
 from codakc.kernel.reasons import Reason, RejectionError
 from codakc.kernel.records import Channel, Origin, Picks, Response, Segment, Site, Span
+from codakc.kernel.stages import Stage, assemble_scml, scml_stage, scml_table
 from codakc.kernel.traveltime import earliest_picks
 
 Message = dict[str, Any]
-
-# SEED's letters for poles and zeros: A is in rad/s, B in Hz. D, digital, is left out.
-_TO_RAD_S = {"A": 1.0, "B": 2 * math.pi}
 
 
 def origin_of(request: Message) -> Origin | None:
@@ -62,39 +59,28 @@ def absolute_span(span_s: Span, origin_time_s: float) -> Message:
     return {"start": origin_time_s + span_s[0], "end": origin_time_s + span_s[1]}
 
 
-def _response(described: Message) -> Response:
-    sensor = described["sensor_stages"]
-    analogue = [
-        stage
-        for stage in (*sensor, *described["datalogger_stages"])
-        if stage.get("type") in _TO_RAD_S
-    ]
-    poles: tuple[complex, ...] = ()
-    zeros: tuple[complex, ...] = ()
-    for stage in analogue:
-        poles += _roots_rad_s(stage["poles"], stage["type"])
-        zeros += _roots_rad_s(stage["zeros"], stage["type"])
-    table = _table(sensor[0].get("table") if sensor else None)
-    frequency_hz = described["gain_frequency_hz"]
-    return Response(
-        described["gain"],
-        described["unit"],
-        1.0 if frequency_hz is None else frequency_hz,
-        poles,
-        zeros,
-        table,
-        shape_known=bool(table) or any(stage in analogue for stage in sensor),
+def _response(described: Message) -> Response | None:
+    stream = Stage(
+        gain=described["gain"],
+        frequency_hz=described["gain_frequency_hz"],
+        input_unit=described["unit"],
     )
+    sensor = next(map(_stage, described["sensor_stages"]), Stage())
+    datalogger = [_stage(each) for each in described["datalogger_stages"]]
+    return assemble_scml(stream, described.get("sensor_unit", ""), sensor, datalogger)[0]
+
+
+def _stage(described: Message) -> Stage:
+    return _unpacked(*map(described.get, ("type", "poles", "zeros", "table")))
 
 
 @lru_cache(maxsize=256)
-def _roots_rad_s(packed: bytes | None, letter: str) -> tuple[complex, ...]:
+def _unpacked(
+    kind: str | None, poles: bytes | None, zeros: bytes | None, table: bytes | None
+) -> Stage:
     """A network has few kinds of sensor, and sends their responses with every request."""
-    roots = np.frombuffer(packed or b"", dtype=complex).tolist()
-    return tuple(root * _TO_RAD_S[letter] for root in roots)
-
-
-@lru_cache(maxsize=256)
-def _table(packed: bytes | None) -> tuple[tuple[float, float, float], ...]:
-    rows = np.frombuffer(packed or b"").reshape(-1, 3).tolist()
-    return tuple((hz, amplitude, phase_deg) for hz, amplitude, phase_deg in rows)
+    if kind is None:
+        return scml_table(np.frombuffer(table or b"").tolist())
+    return scml_stage(
+        kind, *(np.frombuffer(roots or b"", dtype=complex).tolist() for roots in (poles, zeros))
+    )

@@ -43,7 +43,7 @@ MAGNITUDE_STATUSES = {
     Reason.NOT_CALIBRATED: "configuration incomplete",
 }
 _ABOUT_THE_ORIGIN = {Reason.NO_ORIGIN, Reason.NO_DEPTH, Reason.DEPTH_OUT_OF_RANGE}
-_FOR_THE_OPERATOR = {
+FOR_THE_OPERATOR = {
     *_ABOUT_THE_ORIGIN,
     Reason.NO_METADATA,
     Reason.NO_RESPONSE,
@@ -70,6 +70,6 @@ def rejected(rejection: RejectionError, request: Message) -> Message:
     return {
         "status": status,
         "value": value,
-        "level": "warning" if reason in _FOR_THE_OPERATOR else "info",
+        "level": "warning" if reason in FOR_THE_OPERATOR else "info",
         "message": f"no {kind}{subject}: {rejection}",
     }

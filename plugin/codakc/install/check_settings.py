@@ -1,29 +1,31 @@
 """Do the modules measure Kc, keep it out of M, and understand their settings?"""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from codakc.errors import InputError
 from codakc.host.bindings import MAGNITUDE_OF, cached_calibration, read_settings
 from codakc.host.summary import blacklist_needed
+from codakc.install.check_measuring import check_measuring
 from codakc.install.configuration import Configuration, Keys
-from codakc.install.findings import Finding
-from codakc.install.installation import PLUGIN, SCAMP_ALIAS, Installation
-
-APPLY = "run codakc install --apply"
+from codakc.install.findings import APPLY, Finding
+from codakc.install.installation import PLUGIN, SCAMP_ALIAS, SCCODA, Installation
 
 
 def check_settings(installation: Installation, configuration: Configuration) -> Iterator[Finding]:
     modules = configuration.modules
     types = coda_types(modules["scmag"])
     scamp = SCAMP_ALIAS if installation.has(SCAMP_ALIAS) else "scamp"
+    if installation.has(SCCODA) and not installation.has(SCAMP_ALIAS):
+        scamp = SCCODA
     for module in filter(installation.has, (scamp, "scmag", "scolv")):
-        if not modules[module].loads_plugin():
+        if module != SCCODA and not modules[module].loads_plugin():
             yield Finding(f"plugin not loaded: {module}'s plugins lack {PLUGIN}", APPLY)
     yield from dict.fromkeys(_aliases_without_plugin(configuration))
-    yield from _measured(installation, configuration, types)
-    yield from _kept_from_magnitudes(configuration, types)
-    yield from dict.fromkeys(_understood(configuration, scamp, types))
+    yield from check_measuring(installation, configuration, types)
+    yield from _kept_from_magnitudes(configuration, installation.aliases_of("scmag"), types)
+    readers = filter(installation.has, dict.fromkeys((SCCODA, scamp, "scmag", "scolv")))
+    yield from dict.fromkeys(_understood(configuration, readers, types))
 
 
 def coda_types(scmag: Keys) -> dict[str, str]:
@@ -45,38 +47,17 @@ def _aliases_without_plugin(configuration: Configuration) -> Iterator[Finding]:
             )
 
 
-def _measured(
-    installation: Installation, configuration: Configuration, types: Mapping[str, str]
-) -> Iterator[Finding]:
-    modules, amplitudes = configuration.modules, set(types.values())
-    if not set(modules["scmag"].items("magnitudes")) & set(types):
-        yield Finding("scmag's magnitudes lack Kc", APPLY)
-    in_scamp = set(modules["scamp"].items("amplitudes"))
-    if in_scamp & amplitudes and in_scamp - amplitudes:
-        yield Finding(
-            "scamp measures the coda itself, so its other amplitudes wait for the coda window",
-            f"take Ac100 out of scamp's amplitudes, and {APPLY}",
-            serious=False,
-        )
-    elif not installation.has(SCAMP_ALIAS) and not in_scamp & amplitudes:
-        yield Finding("no scamp measures Ac100", APPLY)
-    if installation.has(SCAMP_ALIAS):
-        if not set(modules[SCAMP_ALIAS].items("amplitudes")) & amplitudes:
-            yield Finding(f"{SCAMP_ALIAS}'s amplitudes lack Ac100", APPLY)
-        if not (installation.root / "etc" / "init" / f"{SCAMP_ALIAS}.auto").exists():
-            remedy = f"run seiscomp enable {SCAMP_ALIAS}"
-            yield Finding(f"{SCAMP_ALIAS} is not enabled", remedy, serious=False)
-
-
 def _kept_from_magnitudes(
-    configuration: Configuration, types: Mapping[str, str]
+    configuration: Configuration, scmag_aliases: Iterable[str], types: Mapping[str, str]
 ) -> Iterator[Finding]:
     modules = configuration.modules
-    summary = modules["scmag"].below("summaryMagnitude.")
     asked = {"Kc", *modules["scmag"].items("magnitudes"), *modules["scolv"].items("magnitudes")}
-    for kind in sorted(asked & set(types)):
-        if line := blacklist_needed(kind, summary):
-            yield Finding(f"{kind} could enter M, so it is withheld", f"put in scmag.cfg: {line}")
+    for scmag in ("scmag", *scmag_aliases):
+        summary = modules[scmag].below("summaryMagnitude.")
+        for kind in sorted((asked | set(modules[scmag].items("magnitudes"))) & set(types)):
+            if line := blacklist_needed(kind, summary):
+                cause = "so it is withheld" if scmag == "scmag" else f"through the alias {scmag}"
+                yield Finding(f"{kind} could enter M, {cause}", f"put in {scmag}.cfg: {line}")
     scevent = modules["scevent"]
     for kind in sorted(set(scevent.items("eventAssociation.magTypes")) & set(types)):
         yield Finding(
@@ -94,10 +75,10 @@ def _kept_from_magnitudes(
 
 
 def _understood(
-    configuration: Configuration, scamp: str, types: Mapping[str, str]
+    configuration: Configuration, readers: Iterable[str], types: Mapping[str, str]
 ) -> Iterator[Finding]:
     """Key files are read here because update-config drops a mistyped key without a word."""
-    for name in (scamp, "scmag", "scolv"):
+    for name in readers:
         module = configuration.modules[name]
         own = list(_faults({}, module, types, "the module configuration"))
         yield from own

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from codakc.host.bindings import MAGNITUDE_OF
-from codakc.install.installation import PLUGIN, SCAMP_ALIAS, Installation
+from codakc.install.installation import PLUGIN, SCAMP_ALIAS, SCCODA, Installation
 
-MODULES = ("global", "scamp", SCAMP_ALIAS, "scmag", "scevent", "scolv")
+MODULES = ("global", SCCODA, "scamp", SCAMP_ALIAS, "scmag", "scevent", "scolv")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,11 @@ class Configuration:
 def read_configuration(installation: Installation) -> Configuration:
     # -c keeps this package's folder off the other Python's path.
     script = (Path(__file__).parent / "probe.py").read_text()
-    found = json.loads(installation.require("exec", "seiscomp-python", "-c", script, *MODULES))
+    aliases = [
+        name for each in (SCCODA, "scamp", "scmag") for name in installation.aliases_of(each)
+    ]
+    modules = dict.fromkeys((*MODULES, *aliases))
+    found = json.loads(installation.require("exec", "seiscomp-python", "-c", script, *modules))
     bound = installation.bound_profiles()
     return Configuration(
         {name: _keys(symbols) for name, symbols in found["modules"].items()},

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+APPLY = "run codakc install --apply"
+
 
 @dataclass(frozen=True)
 class Finding:

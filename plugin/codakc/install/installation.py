@@ -8,7 +8,8 @@ from pathlib import Path
 from codakc.errors import InputError
 
 PLUGIN = "codakc"
-# scamp waits for its longest window, so the coda gets a scamp of its own.
+SCCODA = "sccoda"
+# Where sccoda cannot run. scamp waits for its longest window, so the coda gets one of its own.
 SCAMP_ALIAS = "scamp_kc"
 
 
@@ -27,6 +28,24 @@ class Installation:
 
     def has(self, program: str) -> bool:
         return (self.root / "bin" / program).exists()
+
+    def aliases_of(self, program: str) -> list[str]:
+        """Each is a link to the program, with a configuration of its own."""
+        links = (self.root / "bin").iterdir()
+        return sorted(each.name for each in links if each.name != program == each.resolve().name)
+
+    def is_enabled(self, module: str) -> bool:
+        return (self.root / "etc" / "init" / f"{module}.auto").exists()
+
+    def is_active(self, module: str) -> bool:
+        """Whether it starts with SeisComP, or was started and not stopped."""
+        is_started = (self.root / "var" / "run" / f"{module}.run").exists()
+        return self.has(module) and (self.is_enabled(module) or is_started)
+
+    def switch_off(self, module: str) -> None:
+        if self.has(module):
+            self.control("stop", module)
+            self.control("disable", module)
 
     def bound_profiles(self) -> set[str]:
         """The file names of the global binding profiles that some station uses."""

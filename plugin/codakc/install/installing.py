@@ -10,7 +10,8 @@ from codakc.install import editing
 from codakc.install.building import build_bridge
 from codakc.install.configuration import read_configuration
 from codakc.install.editing import Edit
-from codakc.install.installation import SCAMP_ALIAS, Installation
+from codakc.install.installation import SCAMP_ALIAS, SCCODA, Installation
+from codakc.install.launcher import launcher_file
 from codakc.install.manifest import Manifest, manifest_file, read_manifest, write_manifest
 from codakc.install.needs import plugin_mentions, wanted_edits
 from codakc.install.shipped import shipped
@@ -19,11 +20,15 @@ from codakc.version import __version__
 
 # Where the shipped files go. The operator may edit the profiles and the zones.
 _OURS = {"descriptions": "etc/descriptions"}
+_OF_SCCODA = ("etc/init/sccoda.py", "etc/defaults/sccoda.cfg")
 _EDITABLE = {"scconfig/etc/key/global": "etc/key/global", "scconfig/zones": "share/codakc"}
 
 
-def install_files(installation: Installation) -> list[Path]:
-    """Build and copy. Returns the files that were left alone because the operator changed them."""
+def install_files(installation: Installation, launcher: str | None) -> list[Path]:
+    """Build and copy; sccoda only with its launcher.
+
+    Returns the files that were left alone because the operator changed them.
+    """
     manifest = read_manifest(installation)
     contents = {installation.plugin_file: build_bridge(installation)}
     kept = []
@@ -34,6 +39,10 @@ def install_files(installation: Installation) -> list[Path]:
                 kept.append(path)
             else:
                 contents[path] = file.read_bytes()
+    if launcher is not None:
+        contents[launcher_file(installation)] = launcher.encode()
+        for name in _OF_SCCODA:
+            contents[installation.root / name] = shipped(f"scconfig/{name}").read_bytes()
     manifest.python, manifest.release = sys.executable, __version__
     for path, content in contents.items():
         manifest.files[str(path.relative_to(installation.root))] = _digest(content)
@@ -44,24 +53,33 @@ def install_files(installation: Installation) -> list[Path]:
         # A new file, not new bytes in the old one, which running modules have mapped.
         with whole_file(path) as stream:
             stream.buffer.write(content)
+    if launcher is not None:
+        launcher_file(installation).chmod(0o755)
     return kept
 
 
-def apply_settings(installation: Installation) -> list[Edit]:
-    """Create and enable the scamp alias, and make the edits that are still wanted."""
+def apply_settings(installation: Installation, measuring: str) -> list[Edit]:
+    """Make the edits that are still wanted, and let one module measure: sccoda or scamp_kc."""
     manifest = read_manifest(installation)
+    # An operator who has switched both off, as on a machine for review, keeps it so.
+    is_wanted = not installation.has(SCAMP_ALIAS) or any(
+        map(installation.is_active, (SCCODA, SCAMP_ALIAS))
+    )
     if not installation.has(SCAMP_ALIAS):
         manifest.made_alias = True
         _note_creation(installation.root / "etc/descriptions/aliases", manifest)
         write_manifest(installation, manifest)
         installation.require("alias", "create", SCAMP_ALIAS, "scamp")
-        installation.require("enable", SCAMP_ALIAS)
     edits = wanted_edits(installation, read_configuration(installation))
     for edit in edits:
         _note_creation(Path(edit.file), manifest)
-        manifest.edits += [edit] * (edit not in manifest.edits)
+        if edit not in manifest.edits:
+            manifest.edits.append(edit)
         write_manifest(installation, manifest)
         editing.apply(edit)
+    installation.switch_off(SCAMP_ALIAS if measuring == SCCODA else SCCODA)
+    if is_wanted:
+        installation.require("enable", measuring)
     return edits
 
 
@@ -71,15 +89,19 @@ def uninstall(installation: Installation) -> list[Path]:
     if not (manifest.files or installation.plugin_file.exists()):
         raise InputError(f"codakc is not installed in {installation.root}")
     mentions = plugin_mentions(installation, read_configuration(installation))
+    aliases = installation.aliases_of(SCCODA)
     if manifest.made_alias and installation.has(SCAMP_ALIAS):
-        installation.control("stop", SCAMP_ALIAS)
-        installation.control("disable", SCAMP_ALIAS)
-        installation.control("alias", "remove", SCAMP_ALIAS)
+        aliases.append(SCAMP_ALIAS)
+    installation.switch_off(SCCODA)
+    for alias in aliases:
+        installation.switch_off(alias)
+        installation.control("alias", "remove", alias)
     for edit in [*reversed(manifest.edits), *mentions]:
         editing.revert(edit)
 
     installation.plugin_file.unlink(missing_ok=True)
     (installation.root / "etc/descriptions/global_codakc.xml").unlink(missing_ok=True)
+    launcher_file(installation).unlink(missing_ok=True)
     bound = installation.bound_profiles()
     kept = []
     for name in manifest.files:

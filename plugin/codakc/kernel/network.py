@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
@@ -20,6 +20,24 @@ INSTRUMENT_ORDER = "HLPN"
 BAND_ORDER = "HBCESDF"
 
 
+@dataclass(frozen=True)
+class Setup:
+    """How one station is measured. SeisComP's own ``multiplier`` and ``offset`` act on its class."""
+
+    calibration: Calibration
+    settings: Settings
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+    def measure(
+        self, record: Record, origin: Origin | None, window_s: Span | None
+    ) -> StationResult:
+        result = measure_record(record, origin, self.calibration, self.settings, window_s)
+        if result.kc is None or (self.multiplier, self.offset) == (1.0, 0.0):
+            return result
+        return replace(result, kc=self.multiplier * result.kc + self.offset)
+
+
 def measure_event(
     event_id: str,
     origin: Origin | None,
@@ -31,29 +49,13 @@ def measure_event(
     window_s: Span | None = None,
 ) -> EventResult:
     """Measure every record; each station counts once. ``delta_st`` is keyed like ``CI.CLC``."""
-    stations: list[StationResult] = []
-    again: dict[int, partial[StationResult]] = {}
-    for station, sensors in groupby(sorted(records, key=preference), lambda each: each.station):
-        own = settings
-        if delta_st and station in delta_st:
-            own = replace(settings, delta_st=delta_st[station])
-        counted = None
-        for record in sensors:
-            if counted is not None:
-                stations.append(_duplicate(record, counted, settings))
-                continue
-            measure = partial(measure_record, record, origin, calibration, own)
-            stations.append(measure(window_s))
-            if stations[-1].used:
-                counted, again[len(stations) - 1] = stations[-1].stream, measure
 
-    depth_km = (origin and origin.depth_km) or 0.0
-    delay_s = shared_delay_s(_votes(stations), depth_km)
-    if delay_s is not None:
-        shortest_s = shortest_rest_s(calibration, settings) if window_s is None else math.inf
-        for number, measure in again.items():
-            stations[number] = _heed(stations[number], delay_s, depth_km, measure, shortest_s)
-    stations = mark_outliers(stations)
+    def setup_at(station: str) -> Setup:
+        if delta_st and station in delta_st:
+            return Setup(calibration, replace(settings, delta_st=delta_st[station]))
+        return Setup(calibration, settings)
+
+    stations = measure_stations(origin, records, setup_at, window_s)
     kc, uncertainty = network_class(stations)
     relation = calibration.scale(settings.scale_name).magnitude
     magnitude = None if kc is None or relation is None else relation.magnitude(kc)
@@ -66,6 +68,37 @@ def measure_event(
         magnitude=magnitude,
         stations=tuple(stations),
     )
+
+
+def measure_stations(
+    origin: Origin | None,
+    records: Iterable[Record],
+    setup_at: Callable[[str], Setup],
+    window_s: Span | None = None,
+) -> list[StationResult]:
+    """Each record's result, after the vote on a second earthquake and the search for outliers."""
+    stations: list[StationResult] = []
+    counting: dict[int, tuple[Record, Setup]] = {}
+    for station, sensors in groupby(sorted(records, key=preference), lambda each: each.station):
+        setup, counted = setup_at(station), None
+        for record in sensors:
+            if counted is not None:
+                stations.append(_duplicate(record, counted, setup.settings))
+                continue
+            stations.append(setup.measure(record, origin, window_s))
+            if stations[-1].used:
+                counted, counting[len(stations) - 1] = stations[-1].stream, (record, setup)
+
+    depth_km = (origin and origin.depth_km) or 0.0
+    delay_s = shared_delay_s(_votes(stations), depth_km)
+    if delay_s is not None:
+        for number, (record, setup) in counting.items():
+            shortest_s = (
+                math.inf if window_s else shortest_rest_s(setup.calibration, setup.settings)
+            )
+            measure = partial(setup.measure, record, origin)
+            stations[number] = _heed(stations[number], delay_s, depth_km, measure, shortest_s)
+    return mark_outliers(stations)
 
 
 def preference(record: Record) -> tuple[str, int, int, str]:

@@ -20,6 +20,9 @@ from codakc.settings import Settings
 LEAST_WITNESSES, WITNESS_SHARE = 3, 0.5
 DISTANT_KM, LEAST_DISTANT_WITNESSES, DISTANT_SHARE = 60.0, 2, 0.25
 SAME_EVENT_S = 20.0
+# One station misses a weak second earthquake one time in four; so many seldom all miss it.
+QUORUM = 4
+HEARSAY = "other stations see another earthquake"
 
 
 @dataclass(frozen=True)
@@ -85,5 +88,5 @@ def find_threat(
     cut_already = any(flaw.reason is Reason.OTHER_EVENT for flaw in flaws)
     if end_s <= delay_s + s_s or (cut_already and end_s <= due_s + SAME_EVENT_S):
         return None
-    detail = f"other stations see another earthquake, due here at about {due_s:.0f} s"
+    detail = f"{HEARSAY}, due here at about {due_s:.0f} s"
     return Flaw(due_s, end_s, Reason.OTHER_EVENT, detail)

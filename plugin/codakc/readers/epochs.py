@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 from codakc.kernel.records import Response, Site
+from codakc.kernel.stages import is_vertical
 from codakc.readers.positions import on_the_globe
-
-VERTICAL_WITHIN_DEG = 10.0
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,10 @@ def stream_epoch(
     # Converters write 0, 0 where RESP gave them no position.
     if latitude_deg is not None and longitude_deg is not None and any(position_deg):
         site = Site(network, station, *on_the_globe(place, latitude_deg, longitude_deg))
-    steep = dip_deg is not None and abs(dip_deg) >= 90 - VERTICAL_WITHIN_DEG
     return f"{network}.{station}.{location.strip('-? ')}.{channel}", Epoch(
         -math.inf if times_s[0] is None else times_s[0],
         math.inf if times_s[1] is None else times_s[1],
         site,
-        steep or channel.endswith("Z"),
+        is_vertical(channel, dip_deg),
         *assembled,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from codakc.errors import InputError
 from codakc.kernel.records import Site, station_of
+from codakc.kernel.stages import GAIN_TOLERANCE
 from codakc.readers.documents import Document
 from codakc.readers.epochs import Epoch, stream_epoch
 from codakc.readers.files import files_below
@@ -14,7 +15,6 @@ from codakc.readers.inventory_seed import read_seed, seed_format
 from codakc.readers.inventory_xml import read_scml_inventory, read_stationxml
 from codakc.readers.notices import warn_once
 from codakc.readers.positions import POSITION_COLUMNS, positions_in
-from codakc.readers.stages import GAIN_TOLERANCE
 from codakc.readers.tables import MAX_TABLE_BYTES, Columns, Spelling, Table
 
 STATION_COLUMNS: Columns = {

@@ -6,11 +6,11 @@ import warnings
 from typing import Any
 
 from codakc.errors import InputError
+from codakc.kernel.stages import Stage, assemble, in_rad_s
 from codakc.readers.decoding import decode
 from codakc.readers.documents import Document
 from codakc.readers.epochs import Epoch, stream_epoch
 from codakc.readers.files import wide_encoding
-from codakc.readers.stages import Stage, assemble, in_rad_s
 
 
 def seed_format(document: Document) -> str | None:

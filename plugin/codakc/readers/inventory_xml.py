@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from codakc.kernel.stages import Stage, assemble, assemble_scml, in_rad_s, scml_stage, scml_table
 from codakc.readers.documents import Document, Node
 from codakc.readers.epochs import Epoch, stream_epoch
 from codakc.readers.numbers import parse_number
-from codakc.readers.stages import Stage, assemble, in_rad_s
 
 Epochs = list[tuple[str, Epoch]]
 
@@ -117,13 +117,10 @@ def _scml_station(
             response_id, sensor_unit = sensors.get(stream.attribute("sensor"), ("", ""))
             rate = stream.text("sampleRateNumerator"), stream.text("sampleRateDenominator")
             chain = chains.get((stream.attribute("datalogger"), *rate), [])
-            sensor = stages.get(response_id, Stage())
-            # Without the sensor's shape, the datalogger's filters must not pass for a response.
-            names = [response_id, *chain] if sensor.analogue or sensor.table else []
             overall = Stage(
                 gain=stream.number("gain"),
                 frequency_hz=stream.number("gainFrequency"),
-                input_unit=stream.text("gainUnit") or sensor_unit,
+                input_unit=stream.text("gainUnit"),
             )
             yield stream_epoch(
                 stream.place,
@@ -131,19 +128,21 @@ def _scml_station(
                 (stream.time_s("start"), stream.time_s("end")),
                 _position("latitude", "longitude", location, station),
                 stream.number("dip"),
-                assemble(overall, [stages[name] for name in names if name in stages]),
+                assemble_scml(
+                    overall,
+                    sensor_unit,
+                    stages.get(response_id, Stage()),
+                    [stages[name] for name in chain if name in stages],
+                ),
             )
 
 
 def _scml_stage(node: Node) -> Stage:
-    if node.tag == "responsePAZ" and node.text("type") in ("A", "B"):
-        poles, zeros = (
-            in_rad_s(node.value(tag, _complex_numbers) or [], hertz=node.text("type") == "B")
-            for tag in ("poles", "zeros")
-        )
-        return Stage(analogue=True, poles=poles, zeros=zeros)
-    values = node.value("tuples", lambda text: [parse_number(each) for each in text.split()]) or []
-    return Stage(table=tuple(zip(values[::3], values[1::3], values[2::3], strict=False)))
+    if node.tag == "responsePAZ":
+        poles, zeros = (node.value(tag, _complex_numbers) or [] for tag in ("poles", "zeros"))
+        return scml_stage(node.text("type"), poles, zeros)
+    values = node.value("tuples", lambda text: [parse_number(each) for each in text.split()])
+    return scml_table(values or [])
 
 
 def _complex_numbers(text: str) -> list[complex]:

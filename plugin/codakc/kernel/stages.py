@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from codakc.kernel.reasons import RejectionError
 from codakc.kernel.records import Response
@@ -10,6 +10,7 @@ from codakc.kernel.units import parse_unit
 
 # A gain that is wrong by this factor moves the class by about 0.1.
 GAIN_TOLERANCE = 1.12
+VERTICAL_WITHIN_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,11 @@ class Stage:
     poles: tuple[complex, ...] = ()
     zeros: tuple[complex, ...] = ()
     table: tuple[tuple[float, float, float], ...] = ()
+
+
+def is_vertical(channel: str, dip_deg: float | None) -> bool:
+    is_steep = dip_deg is not None and abs(dip_deg) >= 90 - VERTICAL_WITHIN_DEG
+    return is_steep or channel.endswith("Z")
 
 
 def in_rad_s(roots: Sequence[complex], hertz: bool) -> tuple[complex, ...]:
@@ -67,6 +73,28 @@ def assemble(overall: Stage | None, stages: Sequence[Stage]) -> tuple[Response |
         shape_known=shaped is not None or corrected,
     )
     return response, doubt
+
+
+def scml_stage(kind: str, poles: Sequence[complex], zeros: Sequence[complex]) -> Stage:
+    """SeisComP uses SEED's letters: A is in rad/s, B in Hz. D, digital, is left out."""
+    if kind not in ("A", "B"):
+        return Stage()
+    hertz = kind == "B"
+    return Stage(analogue=True, poles=in_rad_s(poles, hertz), zeros=in_rad_s(zeros, hertz))
+
+
+def scml_table(values: Sequence[float]) -> Stage:
+    """SeisComP lists frequency, amplitude and phase in one row of numbers."""
+    return Stage(table=tuple(zip(values[::3], values[1::3], values[2::3], strict=False)))
+
+
+def assemble_scml(
+    stream: Stage, sensor_unit: str, sensor: Stage, datalogger: Sequence[Stage]
+) -> tuple[Response | None, str]:
+    """The response of a stream in SeisComP's inventory, be it a file or the running system."""
+    overall = replace(stream, input_unit=stream.input_unit or sensor_unit)
+    # Without the sensor's shape, the datalogger's filters must not pass for a response.
+    return assemble(overall, [sensor, *datalogger] if sensor.analogue or sensor.table else [])
 
 
 def _product(stages: Sequence[Stage], frequency_hz: float) -> float | None:

@@ -1,0 +1,1 @@
+"""The module that measures each event's preferred origin in real time. docs/sccoda.md."""

@@ -1,0 +1,243 @@
+"""The SeisComP module: its options, its messages and its ways to run."""
+
+import logging
+import shutil
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from tempfile import NamedTemporaryFile
+from typing import Any
+
+from seiscomp import client, core, datamodel
+
+from codakc.errors import InputError
+from codakc.host.bindings import class_types
+from codakc.host.database import Database, DatabaseError
+from codakc.host.network import Network
+from codakc.host.objects import posix_s
+from codakc.host.sccoda.assignments import Types
+from codakc.host.sccoda.classes import ClassProduct
+from codakc.host.sccoda.context import Context, Store
+from codakc.host.sccoda.feed import Source
+from codakc.host.sccoda.flags import FLAGS
+from codakc.host.sccoda.logs import log_to_host
+from codakc.host.sccoda.options import read_module_options
+from codakc.host.sccoda.schedule import Schedule
+from codakc.host.sccoda.stores import ParameterFile, RunningSystem
+from codakc.host.sccoda.task import Task
+
+log = logging.getLogger(__name__)
+
+POLL_S = 0.05
+# After a lost connection, events are looked at from this long before it was noticed.
+DISCONNECT_MARGIN_S = 600.0
+
+
+class Sccoda(client.Application):  # type: ignore[misc]
+    def __init__(self, arguments: Sequence[str]) -> None:
+        super().__init__(len(arguments), list(arguments))
+        self.setMessagingEnabled(True)
+        self.setDatabaseEnabled(True, True)
+        self.setRecordStreamEnabled(True)
+        self.setLoadInventoryEnabled(True)
+        self.setLoadConfigModuleEnabled(True)
+        self.setAutoApplyNotifierEnabled(False)
+        self.setPrimaryMessagingGroup("AMPLITUDE")
+        self.addMessagingSubscription("EVENT")
+        self.addMessagingSubscription("LOCATION")
+        self._missed_since_s: float | None = None
+        self._changed_origins: set[str] = set()
+
+    def createCommandLineDescription(self) -> None:  # noqa: N802
+        for group in dict.fromkeys(flag.group for flag in FLAGS):
+            self.commandline().addGroup(group)
+        for flag in FLAGS:
+            line = self.commandline()
+            add = line.addStringOption if flag.argument else line.addOption
+            add(flag.group, ",".join(filter(None, (flag.name, flag.letter))), flag.help)
+
+    def validateParameters(self) -> bool:  # noqa: N802
+        if not super().validateParameters():
+            return False
+        if self._option("ep"):
+            self.setMessagingEnabled(False)
+            if not self.isInventoryDatabaseEnabled():
+                has_database = bool(self._option("database"))
+                self.setDatabaseEnabled(has_database and self.isConfigDatabaseEnabled(), False)
+                self.setLoadConfigModuleEnabled(has_database or not self.isConfigDatabaseEnabled())
+        elif self._is_asked:
+            # Lets scmaster choose a name, so that it runs beside the module in real time.
+            self.setMessagingUsername("")
+        return True
+
+    def run(self) -> bool:
+        log_to_host()
+        try:
+            with ExitStack() as self._cleanup:
+                self._network = Network(self)
+                self._options = read_module_options(self._network.module_keys)
+                self._types = self._amplitude_types()
+                if self._option("ep"):
+                    return self._run_on_file()
+                return self._run_on_system()
+        except (InputError, DatabaseError) as error:
+            log.error("%s", error)
+            print(f"{self.name()}: {error}", file=sys.stderr)
+            return False
+
+    def addObject(self, parent_id: str, added: Any) -> None:  # noqa: N802
+        if event := datamodel.Event.Cast(added):
+            self._schedule.notice(event.publicID())
+
+    def updateObject(self, parent_id: str, changed: Any) -> None:  # noqa: N802
+        self.addObject(parent_id, changed)
+        if origin := datamodel.Origin.Cast(changed):
+            self._changed_origins.add(origin.publicID())
+        elif datamodel.Arrival.Cast(changed):
+            self._changed_origins.add(parent_id)
+
+    def handleDisconnect(self) -> None:  # noqa: N802
+        self._disconnected_time_s = time.time()
+
+    def handleReconnect(self) -> None:  # noqa: N802
+        since_s = self._disconnected_time_s - DISCONNECT_MARGIN_S
+        self._missed_since_s = min(since_s, self._missed_since_s or since_s)
+
+    def handleTimeout(self) -> None:  # noqa: N802
+        try:
+            if self._missed_since_s is not None:
+                self._schedule.catch_up(self._database.events_since(self._missed_since_s))
+                self._missed_since_s = None
+            for origin_id in sorted(self._changed_origins):
+                for event_id in self._database.events_preferring(origin_id):
+                    self._schedule.notice(event_id)
+            self._changed_origins.clear()
+        except DatabaseError as error:
+            log.warning("%s; trying again", error)
+        self._schedule.step(time.time())
+
+    @property
+    def _is_asked(self) -> bool:
+        return any(map(self._option, ("ep", "event", "start-time", "end-time")))
+
+    def _option(self, name: str) -> str:
+        line = self.commandline()
+        return str(line.optionString(name)) if line.hasOption(name) else ""
+
+    def _strings(self, key: str, default: Sequence[str] = ()) -> list[str]:
+        if key not in self.configuration().names():
+            return list(default)
+        return [each for each in self.configGetStrings(key) if each]
+
+    def _amplitude_types(self) -> list[Types]:
+        known = class_types(self._network.module_keys)
+        types = []
+        for name in dict.fromkeys(self._strings("amplitudes", ["Ac100"])):
+            if name in known:
+                types.append(Types(name, *known[name]))
+            else:
+                log.warning("amplitudes: %s is not a coda amplitude, and is left to scamp", name)
+        return types
+
+    def _run_on_file(self) -> bool:
+        file = ParameterFile(self, self._option("ep"))
+        event_ids = self._named_events(file) or [
+            event_id
+            for event_id in file.event_ids
+            if (event := file.event(event_id))
+            and self._span_s()[0] <= event.origin.time_s <= self._span_s()[1]
+        ]
+        succeeded = self._work_through(self._new_schedule(file, awaits_scmag=False), event_ids)
+        file.write(formatted=self.commandline().hasOption("formatted"))
+        return succeeded
+
+    def _run_on_system(self) -> bool:
+        if not self.query():
+            raise InputError("there is no database to read events from; --ep works without one")
+        # What is read or sent now and again must not meet its own earlier self in memory.
+        datamodel.PublicObject.SetRegistrationEnabled(False)
+        self._database = Database(
+            self.query(),
+            [each.amplitude for each in self._types],
+            [each.magnitude for each in self._types],
+        )
+        is_test = self.commandline().hasOption("test")
+        system = RunningSystem(self, self._database, is_test=is_test)
+        self._schedule = self._new_schedule(system, awaits_scmag=not is_test)
+        if self._is_asked:
+            for group in self.subscribedGroups():
+                self.connection().unsubscribe(group)
+            event_ids = self._named_events(system) or self._database.events_between(*self._span_s())
+            succeeded = self._work_through(self._schedule, event_ids)
+            self.connection().syncOutbox()
+            return succeeded
+        if self._options.backlog_h:
+            self._missed_since_s = time.time() - 3600 * self._options.backlog_h
+        self.enableTimer(1)
+        return bool(super().run())
+
+    def _new_schedule(self, store: Store, *, awaits_scmag: bool) -> Schedule:
+        context = Context(
+            store=store,
+            stations=self._network,
+            source=self._source(),
+            options=self._options,
+            is_asked=self._is_asked,
+            takes_over=self.commandline().hasOption("reprocess"),
+            awaits_scmag=awaits_scmag,
+        )
+
+        def new_task(event_id: str) -> Task:
+            return Task(event_id, [ClassProduct(each, context) for each in self._types], context)
+
+        schedule = Schedule(new_task, int(self._options.max_requests))
+        self._cleanup.callback(schedule.close)
+        return schedule
+
+    def _source(self) -> Source:
+        url = self._option("record-file") or self.recordStreamURL()
+        if not url:
+            raise InputError("there is no record stream: set recordstream, or give -I")
+        if url in ("-", "file://-"):
+            # Each event reads the records anew.
+            copy = self._cleanup.enter_context(NamedTemporaryFile())  # noqa: SIM115
+            shutil.copyfileobj(sys.stdin.buffer, copy)
+            copy.flush()
+            url = copy.name
+        if kind := self._option("record-type"):
+            url += f"#{kind}"
+        plugins = [*self._strings("core.plugins"), *self._strings("plugins")]
+        plugins += filter(None, self._option("plugins").split(","))
+        return Source(url, [name for name in plugins if not name.startswith(("db", "codakc"))])
+
+    def _named_events(self, store: Store) -> list[str]:
+        event_ids = [each.strip() for each in self._option("event").split(",") if each.strip()]
+        for event_id in event_ids:
+            if store.event(event_id) is None:
+                raise InputError(f"there is no event {event_id} with a preferred origin")
+        return event_ids
+
+    def _span_s(self) -> tuple[float, float]:
+        def time_s(name: str, default: str) -> float:
+            parsed = core.Time()
+            if not parsed.fromString(self._option(name) or default):
+                raise InputError(f"--{name}: write the time like 2024-03-01T12:00:00")
+            return posix_s(parsed)
+
+        span_s = time_s("start-time", "1900-01-01"), time_s("end-time", "2200-01-01")
+        if span_s[0] > span_s[1]:
+            raise InputError("--end-time is before --start-time")
+        return span_s
+
+    def _work_through(self, schedule: Schedule, event_ids: Sequence[str]) -> bool:
+        log.info("events to measure: %d", len(event_ids))
+        schedule.catch_up(reversed(event_ids))
+        while not (schedule.is_idle or self.isExitRequested()):
+            schedule.step(time.time())
+            time.sleep(POLL_S)
+        return schedule.is_idle and not schedule.has_failed
+
+
+def main() -> int:
+    return int(Sccoda(sys.argv)())

@@ -1,0 +1,48 @@
+"""What all of a module's events share."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from codakc.host.events import HostEvent, StoredAmplitude
+from codakc.host.sccoda.feed import Source
+from codakc.host.sccoda.options import ModuleOptions
+from codakc.host.sccoda.stations import Stations
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Ids of magnitudes that are not stored. A contribution has a network's id and a station's."""
+
+    stations: Collection[str]
+    networks: Collection[str]
+    contributions: Collection[tuple[str, str]]
+
+
+class Store(Protocol):
+    """Where events come from and results go: the running system, or a file."""
+
+    def event(self, event_id: str) -> HostEvent | None: ...
+
+    def send_amplitudes(
+        self, amplitudes: Sequence[StoredAmplitude], event: HostEvent, now_s: float
+    ) -> list[StoredAmplitude]:
+        """Add or update them. Returns them as they were sent."""
+
+    def remind_scmag(self, event: HostEvent, lost: Lost, *, of_origin: bool) -> None:
+        """Make scmag forget what never reached the database, and read the origin anew."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """``is_asked`` marks a run for events that the operator has named: it takes the data as they
+    are, and ends. ``takes_over`` lets it replace automatic amplitudes of other modules.
+    """
+
+    store: Store
+    stations: Stations
+    source: Source
+    options: ModuleOptions
+    is_asked: bool = False
+    takes_over: bool = False
+    awaits_scmag: bool = True

@@ -1,0 +1,89 @@
+"""sccoda's own settings, once. Its descriptor and the reference page come from here."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from codakc.errors import InputError
+from codakc.host.bindings import Keys
+from codakc.settings import Option
+
+GROUP = "codakc"
+
+
+def _number(default: float, key: str, unit: str, limits: tuple[float, float], text: str) -> Any:
+    option = Option(key, "double", "module", text, unit=unit, limits=limits)
+    return field(default=default, metadata={"option": option})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModuleOptions:
+    backlog_h: float = _number(
+        24.0,
+        "backlog",
+        "h",
+        (0.0, 8784.0),
+        "On start, sccoda measures the events that happened or changed within this time.",
+    )
+    first_span_s: float = _number(
+        60.0,
+        "firstSpan",
+        "s",
+        (0.0, 1000.0),
+        "The first Kc waits for the stations whose windows end within this time after the "
+        "earliest window, and for four stations at least. More distant stations join later.",
+    )
+    max_delay_s: float = _number(
+        15.0,
+        "maxDelay",
+        "s",
+        (0.0, 600.0),
+        "How long a station that lags behind the others is waited for. It joins later if its "
+        "data come.",
+    )
+    timeout_s: float = _number(
+        60.0,
+        "timeout",
+        "s",
+        (1.0, 3600.0),
+        "A request that brings no data for this long is closed, and repeated later.",
+    )
+    max_requests: float = _number(
+        8,
+        "maxRequests",
+        "",
+        (1, 100),
+        "The most connections to the record stream at one time. Events take turns beyond that.",
+    )
+    max_witnesses: float = _number(
+        30,
+        "maxWitnesses",
+        "",
+        (0, 1000),
+        "How many of the nearest stations without a P arrival are measured too. They take part "
+        "in the vote and the outlier check, but get no amplitude.",
+    )
+    least_arrival_weight: float = _number(
+        0.5,
+        "minimumArrivalWeight",
+        "",
+        (0.0, 100.0),
+        "The least weight of a P arrival that gets an amplitude. Keep it equal to scmag's.",
+    )
+
+
+MODULE_OPTIONS: dict[str, Option] = {
+    entry.name: entry.metadata["option"] for entry in fields(ModuleOptions)
+}
+
+
+def read_module_options(module: Keys) -> ModuleOptions:
+    values: dict[str, Any] = {}
+    for name, option in MODULE_OPTIONS.items():
+        key = f"{GROUP}.{option.key}"
+        if module.get(key, "").strip():
+            try:
+                values[name] = option.parse(module[key])
+                option.check(values[name])
+            except InputError as error:
+                raise InputError(f"{key}: {error}") from None
+    return ModuleOptions(**values)
