@@ -1,12 +1,13 @@
-"""How late amplitudes arrive when records come at real-time pace. Takes about four minutes.
+"""How late sccoda's amplitudes are stored when records come at real-time pace. Takes seven minutes.
 
-python -m benchmarks.real_time
+python -m benchmarks.real_time [CALIBRATION]
 
-Two systems run side by side on the same feed, one with Kc and one without.
+Each case has a SeisComP of its own, with a mock SeedLink server. They run side by side.
 """
 
+import sys
 import time
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,73 +15,82 @@ import numpy as np
 import obspy
 
 from benchmarks.host_setup import host_and_quake
-from benchmarks.paced_seedlink import serving
 from tests.support.feeds import cut_into_records
 from tests.support.live import running
+from tests.support.locator import Replay, continuous, with_open_epochs
+from tests.support.quakes import MODERATE
+from tests.support.seedlink import serving
 
-START_UP_S = 45.0
-LOCATED_AFTER_S = 30.0
-WATCHED_S = 190.0
-TIMES = """select creationInfo_creationTime, creationInfo_creationTime_ms, timeWindow_reference,
-    timeWindow_reference_ms, timeWindow_end from Amplitude where type = ?"""
-
-
-def move_to_now(quake):
-    shift_s = round(time.time() + START_UP_S - quake.time.timestamp)
-    stream = obspy.read(quake.waveforms).select(channel="HHZ")
-    for trace in stream:
-        trace.stats.starttime += shift_s
-    for timed in (*quake.event.picks, *quake.event.origins):
-        timed.time += shift_s
-    quake.time += shift_s
-    quake.write(quake.origin())
-    return stream
+START_UP_S, WATCHED_S = 30.0, 360.0
+SECOND = "ci38522647"
+# Seconds after the earthquake, and the stations picked by then.
+EIGHT_ORIGINS = [(15 + 5 * step, 6 + 2 * step) for step in range(8)]
+# For each case: its earthquakes and their times, the station that stops, and when sccoda dies.
+CASES = {
+    "eight origins": ([(MODERATE, 0)], None, None),
+    "a silent station": ([(MODERATE, 0), (SECOND, 200)], "MPM", None),
+    "a restart": ([(MODERATE, 0)], None, 95),
+}
+WINDOW_ENDS = """select pickID, strftime('%s', timeWindow_reference) + timeWindow_reference_ms / 1e6
+    + timeWindow_end from Amplitude where type = 'Ac100'"""
 
 
-def keep_epochs_open(path):
-    """The inventory has to cover today."""
-    lines = path.read_text().replace("><", ">\n<").splitlines()
-    path.write_text("\n".join(line for line in lines if "<end>" not in line))
+def play(host, source, inventory, start, quakes, silent, killed_s):
+    replays = [Replay(source, name, name, after_s, start) for name, after_s in quakes]
+    records = cut_into_records(continuous(replays, start - 100, WATCHED_S + 400))
+    records = [each for each in records if each[2] != silent or each[0] < start.timestamp + 40]
+    agenda = [
+        (each.time.timestamp + after_s, each.picks() + each.origin(count, stations=count))
+        for each in replays
+        for after_s, count in EIGHT_ORIGINS
+    ]
+    if killed_s:
+        agenda.append((start.timestamp + killed_s, ""))
+    agenda.sort()
+    stored = {}
+    with serving(records) as server, running(host, inventory) as system:
+        host.configure("global", f"recordstream = {server.url}")
+        for module in ("scmag", "scevent", "sccoda"):
+            system.start(module)
+        while time.time() < start.timestamp + WATCHED_S:
+            if agenda and agenda[0][0] <= time.time():
+                if message := agenda.pop(0)[1]:
+                    system.locate(message)
+                else:
+                    system.kill("sccoda")
+                    system.start("sccoda")
+            for pick_id, end_time_s in system.query(WINDOW_ENDS):
+                stored.setdefault(pick_id, (time.time(), end_time_s))
+            time.sleep(0.2)
+        return [
+            summary(each, stored, system.result(f"{each.name}/{EIGHT_ORIGINS[-1][1]}"))
+            for each in replays
+        ]
 
 
-def print_delays(name, system, kind, origin_time):
-    rows = system.query(TIMES, kind)
-    made = np.array([obspy.UTCDateTime(row[0]) + row[1] / 1e6 - origin_time for row in rows])
-    ends = np.array(
-        [obspy.UTCDateTime(row[2]) + row[3] / 1e6 + row[4] - origin_time for row in rows]
+def summary(replay, stored, result):
+    stored_s, ends_s = np.array([each for pick, each in stored.items() if replay.name in pick]).T
+    late_s = stored_s - ends_s.max()
+    return (
+        f"{replay.name}: Kc {result.value:.2f} from {len(result.stations)} stations; windows "
+        f"end by {ends_s.max() - replay.time.timestamp:.0f} s after the origin; 90 % of amplitudes "
+        f"are stored {np.percentile(late_s, 90):.1f} s after it, all after {late_s.max():.1f} s"
     )
-    print(f"{name}: {len(rows)} {kind}, median {np.median(made):.2f} s after the origin", end="")
-    late_s = made - ends
-    after = f"; {np.median(late_s):.1f} s after the window (most {late_s.max():.1f} s)"
-    print(after if kind == "Ac100" else "")
 
 
-def main():
-    with TemporaryDirectory() as folder, ExitStack() as stack:
+def main(calibration=None):
+    with TemporaryDirectory() as folder, ThreadPoolExecutor(len(CASES)) as pool:
         host, quake = host_and_quake(Path(folder))
-        port = stack.enter_context(serving(cut_into_records(move_to_now(quake))))
-        keep_epochs_open(quake.inventory)
-        host.configure("global", f"recordstream = slink://127.0.0.1:{port}")
-        host.configure("scamp", "amplitudes = MLv, mb", "amptool.runningAcquisitionTimeout = 10")
-        # mb starts at 5 degrees, and these stations are within one.
-        host.configure("global", "module.trunk.global.amplitudes.mb.minDist = 0")
-        hosts = {"without Kc": host.copy(Path(folder, "plain")), "with Kc": host}
-        systems = {
-            name: stack.enter_context(running(each, quake.inventory))
-            for name, each in hosts.items()
+        if calibration:
+            host.configure("global", f"magnitudes.Kc.calibration = {Path(calibration).resolve()}")
+        shared = quake.source, with_open_epochs(quake.inventory), obspy.UTCDateTime() + START_UP_S
+        runs = {
+            name: pool.submit(play, host.copy(Path(folder, str(number))), *shared, *case)
+            for number, (name, case) in enumerate(CASES.items())
         }
-        for system in systems.values():
-            system.start("scamp")
-        systems["with Kc"].start("scamp_kc")
-        time.sleep(max(0, quake.time.timestamp + LOCATED_AFTER_S - time.time()))
-        for system in systems.values():
-            system.send(quake.parameters)
-        time.sleep(quake.time.timestamp + WATCHED_S - time.time())
-        for name, system in systems.items():
-            for kind in ("MLv", "mb"):
-                print_delays(name, system, kind, quake.time)
-        print_delays("with Kc", systems["with Kc"], "Ac100", quake.time)
+        for name, run in runs.items():
+            print(name, *run.result(), sep="\n  ")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

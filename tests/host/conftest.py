@@ -2,6 +2,8 @@
 
 import fcntl
 import os
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -52,3 +54,23 @@ def ridgecrest(data, inventory, tmp_path):
 @pytest.fixture
 def quake(ridgecrest):
     return ridgecrest(MODERATE)
+
+
+@pytest.fixture(scope="session")
+def compiled(installed, tmp_path_factory):
+    """Builds a program of this folder against SeisComP's libraries."""
+
+    def build(name):
+        program = tmp_path_factory.mktemp("driver") / "driver"
+        fallback = Path(__file__).parents[2] / "plugin/bridge/fallback"
+        subprocess.run(
+            [
+                *("c++", "-std=c++17", "-w", "-rdynamic", Path(__file__).parent / name),
+                *(f"-I{REAL_ROOT}/include", f"-I{fallback}", f"-L{REAL_ROOT}/lib"),
+                *("-lseiscomp_client", "-lseiscomp_core", "-lseiscomp_config", "-o", program),
+            ],
+            check=True,
+        )
+        return program
+
+    return build

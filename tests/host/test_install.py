@@ -6,10 +6,12 @@ import shutil
 
 import pytest
 
-from codakc.install import installing
+from codakc.install import installing, launcher
 from codakc.install.configuration import read_configuration
 from codakc.install.installation import Installation
 from tests.support.commands import codakc
+from tests.support.databases import wait_for
+from tests.support.live import running
 from tests.support.seiscomp import OFFLINE, REAL_ROOT, SeisComP
 
 OPERATORS_SCMAG = """# Our own magnitudes.
@@ -28,6 +30,10 @@ def contents(root):
         for path in (root / folder).rglob("*")
         if "__pycache__" not in path.parts and "log" not in path.parts
     }
+
+
+def enabled(host):
+    return {path.stem for path in host.root.glob("etc/init/*.auto")}
 
 
 @pytest.fixture
@@ -61,11 +67,60 @@ def test_apply_keeps_the_operators_lines_repeats_safely_and_is_undone(bare):
     assert scmag.items("summaryMagnitude.blacklist") == ["Md", "Kc", "Kc_3c"]
     assert scmag.items("plugins") == ["dbsqlite3", "codakc"]
     assert "/data/sds" in (bare.root / "etc/scamp_kc.cfg").read_text()
+    assert "/data/sds" in (bare.root / "etc/sccoda.cfg").read_text()
+    assert enabled(bare) == {"sccoda"}
     once = contents(bare.root)
     assert codakc("install", "--apply").status == 0
     assert contents(bare.root) == once
     assert codakc("uninstall").status == 0
     assert contents(bare.root) == before
+
+
+def test_sccoda_takes_the_place_and_the_settings_of_a_running_scamp_kc(bare, inventory):
+    assert codakc("install", "--apply", "--module=scamp_kc").status == 0
+    assert enabled(bare) == {"scamp_kc"}
+    bare.configure(
+        "scamp_kc",
+        "amplitudes = Ac100, Ac100_3c",
+        "amplitudes.Ac100.window = full",
+        'recordstream = "combined://slink/127.0.0.1:1;sdsarchive//a,/b"',
+    )
+    control = Installation(bare.root).control
+
+    def is_running(module):
+        return "is running" in control("status", module).stdout
+
+    with running(bare, inventory) as system:
+        try:
+            control("start", "scamp_kc")
+            wait_for(lambda: is_running("scamp_kc"), "scamp_kc")
+            assert codakc("install", "--apply").status == 0
+            assert (enabled(bare), is_running("scamp_kc")) == ({"sccoda"}, False)
+            control("start", "sccoda")
+            wait_for(lambda: is_running("sccoda"), "sccoda")
+            modules = read_configuration(Installation(bare.root)).modules
+            for key in ("amplitudes", "amplitudes.Ac100.window", "recordstream"):
+                assert modules["sccoda"].texts[key] == modules["scamp_kc"].texts[key]
+            wait_for(lambda: "sccoda" in system.log("scmaster"), "sccoda to connect")
+        finally:
+            control("stop", "scamp_kc", "sccoda")
+    assert not is_running("sccoda")
+
+
+def test_without_a_python_for_the_bindings_scamp_kc_measures(bare, monkeypatch):
+    monkeypatch.setattr(launcher, "_LOADER", "import sys; sys.exit('it is Python 3.9')")
+    run = codakc("install", "--apply")
+    assert run.status == 1
+    assert "no Python can run sccoda. SeisComP's Python: it is Python 3.9" in run.out
+    assert enabled(bare) == {"scamp_kc"}
+
+
+def test_an_alias_of_scmag_is_checked_and_set_up(host):
+    Installation(host.root).require("alias", "create", "scmag_b", "scmag")
+    (problem,) = problems(host)
+    assert re.search("through the alias scmag_b.*scmag_b.cfg", problem, re.DOTALL)
+    installing.apply_settings(Installation(host.root), "sccoda")
+    assert codakc("check", "--seiscomp-root", host.root).status == 0
 
 
 def test_the_operators_later_changes_survive(bare):
@@ -102,6 +157,8 @@ def problems(host):
     ("module", "line", "pattern"),
     [
         ("scamp_kc", "plugins = dbsqlite3", "plugin not loaded: scamp_kc.*install --apply"),
+        ("scamp", "amplitudes = MLv, Ac100", "both sccoda and scamp.*take Ac100 out"),
+        ("sccoda", "codakc.maxDelay = soon", "maxDelay.*not a number.*sccoda.cfg"),
         ("global", "codakc.python = /no/python", "kernel not importable.*codakc.python"),
         ("scmag", "summaryMagnitude.blacklist = mB", "could enter M.*blacklist = mB, Kc"),
         ("scevent", "eventAssociation.magTypes = Kc, M", "preferred magnitude.*scevent.cfg"),

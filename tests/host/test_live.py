@@ -3,7 +3,8 @@
 import pytest
 
 from tests.support.bulletins import write_parameters
-from tests.support.live import running, wait_for
+from tests.support.databases import wait_for
+from tests.support.live import running
 
 # Two zones on the Kamchatka curves, parted just north of the epicentre.
 ZONES = """"avacha","rank 1",4

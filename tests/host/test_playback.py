@@ -16,6 +16,7 @@ def assert_same_classes(in_host, on_command_line, picked):
 @pytest.mark.parametrize(("name", "magnitude"), [(LARGE, 5.36), (MODERATE, 4.09), (SMALL, 3.55)])
 def test_host_agrees_with_the_command_line(host, ridgecrest, name, magnitude):
     quake = ridgecrest(name)
+    host.configure("global", "magnitudes.Kc.convertUncalibrated = true")
     bulletin, expected = host.process(quake).bulletin, quake.command_line()
     assert_same_classes(bulletin.stations("Kc"), expected, quake.picked)
     for code, amplitude in bulletin.amplitudes("Ac100").items():

@@ -2,30 +2,17 @@
 
 import os
 import subprocess
-from pathlib import Path
 from types import SimpleNamespace
 
 import obspy
 import pytest
 
-from tests.support.seiscomp import REAL_ROOT
-
 STATION = "CLC"
-FALLBACK = Path(__file__).parents[2] / "plugin/bridge/fallback"
 
 
 @pytest.fixture(scope="module")
-def driver(installed, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("driver")
-    subprocess.run(
-        [
-            *("c++", "-std=c++17", "-w", "-rdynamic", Path(__file__).parent / "review.cpp"),
-            *(f"-I{REAL_ROOT}/include", f"-I{FALLBACK}", f"-L{REAL_ROOT}/lib"),
-            *("-lseiscomp_client", "-lseiscomp_core", "-lseiscomp_config", "-o", folder / "review"),
-        ],
-        check=True,
-    )
-    return folder / "review"
+def driver(compiled):
+    return compiled("review.cpp")
 
 
 @pytest.fixture

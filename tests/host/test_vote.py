@@ -79,3 +79,16 @@ def test_a_relocation_remembers_the_vote(host, quake):
     quake.event.picks = picks
     quake.write(first, quake.origin(time=quake.time + 1))
     assert not host.process(quake, ["scamp_kc"]).bulletin.amplitudes("Ac100")
+
+
+def test_a_vote_does_not_pass_from_a_poor_origin(host, quake):
+    """For an origin 8 s too early, the first stations take the earthquake itself for a second."""
+    picks = quake.event.picks
+    quake.event.picks = sorted(picks, key=lambda pick: pick.time)[:12]
+    first = quake.origin("first", time=quake.time - 8, depth=100)
+    later = quake.picked
+    quake.event.picks = picks
+    later = quake.picked - later
+    quake.write(first, quake.origin())
+    assert len(later) >= 5
+    assert later <= set(host.process(quake, ["scamp_kc"]).bulletin.stations("Kc"))

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import obspy
-from obspy.io.mseed.util import get_record_information
+from pymseed import MS3Record, sourceid2nslc
 
 RECORD_BYTES = 512
 
@@ -16,9 +16,9 @@ def cut_into_records(stream):
     whole, records = buffer.getvalue(), []
     for offset in range(0, len(whole), RECORD_BYTES):
         content = whole[offset : offset + RECORD_BYTES]
-        head = get_record_information(io.BytesIO(content))
-        times_s = head["endtime"].timestamp, head["starttime"].timestamp
-        records.append((*times_s, head["station"], head["channel"], content))
+        head = MS3Record.parse(content)
+        _, station, _, channel = sourceid2nslc(head.sourceid)
+        records.append((head.endtime_seconds, head.starttime_seconds, station, channel, content))
     return sorted(records)
 
 

@@ -1,7 +1,9 @@
 """A running SeisComP on loopback: scmaster with a database, and the modules around it."""
 
+import re
 import signal
 import sqlite3
+import time
 from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
@@ -55,6 +57,19 @@ class LiveSystem:
     def locate(self, *parts):
         self.send(write_parameters(self.host.root / "message.xml", *parts))
 
+    def settle(self, *origin_ids, quiet_s=2.5, timeout_s=90):
+        """Until sccoda has finished with these origins, and scmag has fallen silent."""
+        wait_for(
+            lambda: set(re.findall(r"origin (\S+): final", self.log("sccoda"))) >= set(origin_ids),
+            f"sccoda to finish {origin_ids[-1]}",
+            timeout_s,
+        )
+        state, since_s = None, time.monotonic()
+        while time.monotonic() - since_s < quiet_s:
+            if state != (state := (self.host.root / "scmag.log").stat().st_size):
+                since_s = time.monotonic()
+            time.sleep(0.2)
+
     def event_preferring(self, origin_id):
         sql = "select p.publicID from Event e join PublicObject p using (_oid)"
         found = self.query(f"{sql} where preferredOriginID = ?", origin_id)
@@ -80,6 +95,10 @@ class LiveSystem:
     def query(self, sql, *values):
         with closing(sqlite3.connect(self.database, timeout=30)) as database:
             return database.execute(sql, values).fetchall()
+
+    def change(self, sql):
+        with closing(sqlite3.connect(self.database, timeout=30)) as database, database:
+            database.execute(sql)
 
     def count(self, table, kind):
         return self.query(f"select count(*) from {table} where type = ?", kind)[0][0]

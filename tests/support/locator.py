@@ -5,6 +5,7 @@ The poor origins are constructed.
 
 import copy
 import math
+import re
 import statistics
 
 import numpy as np
@@ -12,6 +13,7 @@ import obspy
 from obspy.geodetics import locations2degrees
 
 from tests.support.bulletins import origin_xml, picks_xml, usable_picks
+from tests.support.commands import measure, used
 from tests.support.quakes import read_events, read_inventory
 
 # Within the epochs of the Ridgecrest inventory.
@@ -90,11 +92,38 @@ class Replay:
         return statistics.mean(residuals_s)
 
 
+def command_line(replay, folder, *flags):
+    """The class of each picked station that counts, for the replay's true origin."""
+    obspy.Catalog([replay.event]).write(folder / "replay.xml", "QUAKEML")
+    write_records(folder / "replay.mseed", [replay])
+    (event,) = measure(
+        f"--events={folder / 'replay.xml'}",
+        f"--inventory={replay.source / 'inventory.xml'}",
+        f"--waveforms={folder / 'replay.mseed'}",
+        *flags,
+    )
+    picked = {
+        each.waveform_id.station_code for each in replay.event.picks if each.phase_hint == "P"
+    }
+    return {
+        ".".join(stream.split(".")[:2]): station["kc"]
+        for stream, station in used(event).items()
+        if stream.split(".")[1] in picked
+    }
+
+
 def write_records(path, replays, component="Z"):
     with path.open("wb") as file:
         for replay in replays:
             replay.stream(component).write(file, "MSEED")
     return f"file://{path}"
+
+
+def with_open_epochs(inventory):
+    """An SCML inventory whose last epochs reach today."""
+    text = re.sub(r"<end>20(19-(09|1)|2)[^<]*</end>", "", inventory.read_text())
+    inventory.with_name("open.xml").write_text(text)
+    return inventory.with_name("open.xml")
 
 
 def continuous(replays, start, length_s, noise_counts=20, rate_hz=100):

@@ -11,6 +11,8 @@ from tests.support.bulletins import origin_xml, picks_xml, usable_picks, write_p
 from tests.support.commands import measure
 
 LARGE, MODERATE, SMALL = "ci38450263", "ci38451079", "ci38483591"
+# The stations see a second earthquake in its coda, but one of the nearest six does not.
+REFUSED = "ci38443535"
 read_events, read_inventory = cache(obspy.read_events), cache(obspy.read_inventory)
 
 

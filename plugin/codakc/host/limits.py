@@ -26,7 +26,7 @@ def exceeded_limit(keys: Keys, profile: str, distance_km: float, depth_km: float
 
 
 def correction(keys: Keys, magnitude_type: str) -> tuple[float, float]:
-    """``multiplier`` and ``offset``. Entries for a region, like ``north:0.1``, are left to scmag."""
+    """``multiplier`` and ``offset``. An entry for a region, like ``north:0.1``, is ignored."""
 
     def general(name: str, default: float) -> float:
         key = f"magnitudes.{magnitude_type}.{name}"

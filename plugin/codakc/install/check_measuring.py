@@ -62,7 +62,7 @@ def _of_scamps(
     for name in scamps:
         if set(configuration.modules[name].items("amplitudes")) - ours:
             yield Finding(
-                f"{name} measures the coda itself, so its other amplitudes wait for the coda window",
+                f"{name} measures the coda itself, so its other amplitudes wait for the coda",
                 f"take Ac100 out of {name}'s amplitudes, and {APPLY}",
                 serious=False,
             )

@@ -22,7 +22,7 @@ BAND_ORDER = "HBCESDF"
 
 @dataclass(frozen=True)
 class Setup:
-    """How one station is measured. SeisComP's own ``multiplier`` and ``offset`` act on its class."""
+    """How one station is measured. SeisComP's ``multiplier`` and ``offset`` act on its class."""
 
     calibration: Calibration
     settings: Settings

@@ -29,6 +29,7 @@ from codakc.host.sccoda.task import Task
 
 log = logging.getLogger(__name__)
 
+SUBSCRIPTIONS = ("EVENT", "LOCATION")
 POLL_S = 0.05
 # After a lost connection, events are looked at from this long before it was noticed.
 DISCONNECT_MARGIN_S = 600.0
@@ -44,8 +45,8 @@ class Sccoda(client.Application):  # type: ignore[misc]
         self.setLoadConfigModuleEnabled(True)
         self.setAutoApplyNotifierEnabled(False)
         self.setPrimaryMessagingGroup("AMPLITUDE")
-        self.addMessagingSubscription("EVENT")
-        self.addMessagingSubscription("LOCATION")
+        for group in SUBSCRIPTIONS:
+            self.addMessagingSubscription(group)
         self._missed_since_s: float | None = None
         self._changed_origins: set[str] = set()
 
@@ -60,6 +61,8 @@ class Sccoda(client.Application):  # type: ignore[misc]
     def validateParameters(self) -> bool:  # noqa: N802
         if not super().validateParameters():
             return False
+        if self._is_asked:
+            self.setLoggingToStdErr(True)
         if self._option("ep"):
             self.setMessagingEnabled(False)
             if not self.isInventoryDatabaseEnabled():
@@ -166,7 +169,8 @@ class Sccoda(client.Application):  # type: ignore[misc]
         system = RunningSystem(self, self._database, is_test=is_test)
         self._schedule = self._new_schedule(system, awaits_scmag=not is_test)
         if self._is_asked:
-            for group in self.subscribedGroups():
+            # Nothing reads them in this run, and scmaster drops a client that falls behind.
+            for group in self._strings("connection.subscriptions", SUBSCRIPTIONS):
                 self.connection().unsubscribe(group)
             event_ids = self._named_events(system) or self._database.events_between(*self._span_s())
             succeeded = self._work_through(self._schedule, event_ids)
