@@ -6,6 +6,7 @@ import pytest
 
 from codakc.calibration import files
 from tests.support.bulletins import Bulletin
+from tests.support.commands import codakc
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +77,12 @@ def test_stations_of_weight_0_do_not_lock_the_class(host, quake):
     quake.parameters.write_text(output.read_text().replace("<origin ", f"{good}<origin ", 1))
     output, _ = host.offline("scmag", quake.parameters, quake.inventory)
     assert Bulletin(output).network()["Kc"] == pytest.approx(10.9, abs=0.1)
+
+
+@pytest.mark.parametrize(("flags", "enters"), [((), False), (("--zone=avacha",), True)])
+def test_nor_does_one_that_is_imported_from_the_command_line(quake, tmp_path, flags, enters):
+    given = f"--events={quake.source / 'events.xml'}", f"--waveforms={quake.waveforms}"
+    inventory, output = f"--inventory={quake.source / 'inventory.xml'}", tmp_path / "kc.xml"
+    assert codakc("measure", *given, inventory, *flags, "--format=scml", "-o", output).status == 0
+    (estimate,) = Bulletin(output).tree.iterfind("*/origin/magnitude[type='mb(Kc)']")
+    assert (estimate.findtext("evaluationStatus") is None) == enters

@@ -51,6 +51,7 @@ def test_power_peak_and_three_components_side_by_side(host, quake):
         "plugins = codakc",
         "amplitudes.aliases = Apeak:Ac100",
         "magnitudes.aliases = Kpeak:Kc:Apeak",
+        "magnitudes.Kc.convertUncalibrated = true",
     )
     host.configure(
         "scamp_kc", "amplitudes = Ac100, Apeak, Ac100_3c", "amplitudes.Apeak.method = peak"

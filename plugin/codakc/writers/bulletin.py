@@ -57,6 +57,7 @@ class MagnitudeEntry:
     method: str
     station_count: int
     stations: Sequence[StationEntry] = ()
+    may_enter_m: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,6 +169,8 @@ class _Builder:
             originID=self.identifier(origin_id),
             methodID=self.identifier(entry.method),
             stationCount=entry.station_count,
+            # scmag averages every magnitude that is not rejected.
+            evaluationStatus=None if self.quakeml or entry.may_enter_m else "rejected",
         )
         return element
 

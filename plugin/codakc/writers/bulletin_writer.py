@@ -26,6 +26,7 @@ def write_scml(events: Iterable[EventResult], settings: Settings, out: TextIO) -
 def _entry(event: EventResult, settings: Settings) -> EventEntry:
     suffix = "_3c" if settings.method == "peak3c" else ""
     count = len(event.used_stations)
+    is_uncalibrated = any("uncalibrated_zone" in each.notes for each in event.used_stations)
     magnitudes = []
     if event.kc is not None and event.origin is not None:
         time_s = event.origin.time_s
@@ -57,6 +58,7 @@ def _entry(event: EventResult, settings: Settings) -> EventEntry:
                 value=event.magnitude,
                 uncertainty=None,
                 method="regression",
+                may_enter_m=not is_uncalibrated,
                 station_count=count,
             )
         )
@@ -65,7 +67,7 @@ def _entry(event: EventResult, settings: Settings) -> EventEntry:
         for station in event.stations
         if station.reason is not None
     ]
-    if any("uncalibrated_zone" in station.notes for station in event.used_stations):
+    if is_uncalibrated:
         comments.append("Kc is uncalibrated: the epicentre is outside every zone")
     return EventEntry(id=event.id, origin=event.origin, magnitudes=magnitudes, comments=comments)
 
