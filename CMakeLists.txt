@@ -12,7 +12,7 @@ find_program(CODAKC_PYTHON python3 DOC "The Python that has codakc installed")
 
 # FindPython would clash with the Python that a source tree has already found for its bindings.
 execute_process(
-  COMMAND "${CODAKC_PYTHON}" -c "from codakc.install.embedding import describe; describe()"
+  COMMAND "${CODAKC_PYTHON}" -c "from codakc.host.setup.bridge import describe; describe()"
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"  # In the build folder, codakc is our library.
   OUTPUT_VARIABLE python_facts OUTPUT_STRIP_TRAILING_WHITESPACE
   ERROR_VARIABLE python_error RESULT_VARIABLE python_status)

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from tests.support.holdout import held_out, kept_share, scatter, undisturbed
+from testbed.holdout import held_out, kept_share, scatter, undisturbed
 
 
 def direct_wave_scatter(events, folds):

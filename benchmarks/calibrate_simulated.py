@@ -8,8 +8,8 @@ import sys
 import numpy as np
 
 from codakc import Settings
-from codakc.calibrate.calibrating import Choices, fit_scale
-from codakc.calibrate.gathering import Gatherer, collect, stand_in
+from codakc.fitting.energy_class.data.envelopes import Gatherer, collect, stand_in
+from codakc.fitting.energy_class.fit import Choices, fit_scale
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import event_of, records_of

@@ -11,12 +11,12 @@ import time
 import numpy as np
 
 from codakc import Settings
-from codakc.calibrate.assembling import assemble
-from codakc.calibrate.calibrating import Choices, fit_scale
-from codakc.calibrate.gathering import collect
-from codakc.calibrate.report import write_report
-from codakc.calibration.writing import calibration_text
-from tests.support.envelopes import Network, coda
+from codakc.calibration.energy_class.writer import calibration_text
+from codakc.fitting.energy_class.data.envelopes import collect
+from codakc.fitting.energy_class.fit import Choices, fit_scale
+from codakc.fitting.energy_class.provenance import assemble
+from codakc.report.calibration.page import write_report
+from testbed.envelopes import Network, coda
 
 
 def shape(lapse_s, origin, station, s_s):

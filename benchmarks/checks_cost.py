@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from codakc import Settings
-from codakc.kernel.preparing import prepare_component
-from codakc.kernel.reasons import RejectionError
-from codakc.kernel.screening import Screening
-from tests.support.mixing import DEVELOPMENT, RESERVED, plan_of
-from tests.support.records import read_event, vertical
+from codakc.kernel.energy_class.components import prepare_component
+from codakc.kernel.energy_class.screening import Screening
+from codakc.kernel.signal.reasons import RejectionError
+from testbed.mixing import DEVELOPMENT, RESERVED, plan_of
+from testbed.records import read_event, vertical
 
 ROUNDS = 5
 

@@ -19,11 +19,11 @@ from tempfile import TemporaryDirectory
 import obspy
 
 from benchmarks.host_setup import host_and_quake
-from tests.support.databases import wait_for
-from tests.support.feeds import cut_into_records
-from tests.support.live import running
-from tests.support.locator import POOR_ORIGINS, START, Replay, continuous, event_names
-from tests.support.seedlink import serving
+from testbed.databases import wait_for
+from testbed.feeds import cut_into_records
+from testbed.live import running
+from testbed.locator import POOR_ORIGINS, START, Replay, continuous, event_names
+from testbed.seedlink import serving
 
 PACE = 100
 SPACING_S, SWARM_SPACING_S, SWARM_SIZE = 400, 45, 10

@@ -4,9 +4,9 @@ import os
 import sys
 from pathlib import Path
 
-from tests.support.commands import codakc
-from tests.support.quakes import MODERATE, Quake
-from tests.support.seiscomp import SeisComP
+from testbed.commands import codakc
+from testbed.quakes import MODERATE, Quake
+from testbed.seiscomp import SeisComP
 
 
 def host_and_quake(folder):

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.support.series import Change, found_in, make_series
+from testbed.series import Change, found_in, make_series
 
 KINDS = ("minimal", "report", "csv", "json", "scml", "quakeml")
 CHANGES = [Change(station, 1.0 + 2 * station, 1.5) for station in range(10)]

@@ -14,8 +14,8 @@ import numpy as np
 
 from codakc.monitor.analysis import analyse
 from codakc.monitor.choices import Choices
-from tests.support.commands import codakc
-from tests.support.series import Change, found_in, make_series
+from testbed.commands import codakc
+from testbed.series import Change, found_in, make_series
 
 CONDITIONS = {
     "normal scatter": {},

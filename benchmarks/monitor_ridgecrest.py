@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.commands import codakc, inputs, measure
-from tests.support.doubled import doubled_archive
-from tests.support.series import found_in, seconds
+from testbed.commands import codakc, inputs, measure
+from testbed.doubled import doubled_archive
+from testbed.series import found_in, seconds
 
 SHUFFLES = 200
 DATES = ("2019-07-06T00:00:00Z", "2019-07-07T00:00:00Z", "2019-07-07T18:00:00Z")

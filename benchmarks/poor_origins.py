@@ -14,10 +14,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.host_setup import host_and_quake
-from tests.support.feeds import cut_into_records
-from tests.support.live import running
-from tests.support.locator import POOR_ORIGINS, Replay, command_line, event_names
-from tests.support.seedlink import serving
+from testbed.feeds import cut_into_records
+from testbed.live import running
+from testbed.locator import POOR_ORIGINS, Replay, command_line, event_names
+from testbed.seedlink import serving
 
 SPACING_S = 400
 WAIT_S = 900

@@ -15,11 +15,11 @@ import numpy as np
 import obspy
 
 from benchmarks.host_setup import host_and_quake
-from tests.support.feeds import cut_into_records
-from tests.support.live import running
-from tests.support.locator import Replay, continuous, with_open_epochs
-from tests.support.quakes import MODERATE
-from tests.support.seedlink import serving
+from testbed.feeds import cut_into_records
+from testbed.live import running
+from testbed.locator import Replay, continuous, with_open_epochs
+from testbed.quakes import MODERATE
+from testbed.seedlink import serving
 
 START_UP_S, WATCHED_S = 30.0, 360.0
 SECOND = "ci38522647"

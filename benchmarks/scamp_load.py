@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import obspy
 
 from benchmarks.host_setup import host_and_quake
-from tests.support.bulletins import picks_xml, write_parameters
+from testbed.bulletins import picks_xml, write_parameters
 
 ROUNDS = 5
 PAGE_MB = os.sysconf("SC_PAGE_SIZE") / 1e6

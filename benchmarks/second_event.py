@@ -18,7 +18,7 @@ from codakc.simulate.medium import Medium
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import records_of
-from tests.support.mixing import (
+from testbed.mixing import (
     DEVELOPMENT,
     GERMAN,
     KAMCHATKA,
@@ -28,7 +28,7 @@ from tests.support.mixing import (
     run_pairs,
     unchecked_class,
 )
-from tests.support.records import read_event
+from testbed.records import read_event
 
 ELSEWHERE = {
     "germany-grsn": GERMAN,

@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.host_setup import host_and_quake
 from benchmarks.second_event import SHIFTS
 from codakc import Settings
-from tests.support.feeds import write_feed
-from tests.support.mixing import (
+from testbed.feeds import write_feed
+from testbed.mixing import (
     DEVELOPMENT,
     MATTERS,
     RESERVED,
@@ -25,7 +25,7 @@ from tests.support.mixing import (
     mixed_records,
     shifts_that_matter,
 )
-from tests.support.quakes import Quake
+from testbed.quakes import Quake
 
 
 def in_host(host, quake, records):

@@ -14,11 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.qopen_run import cpu_seconds, run_qopen
+from codakc.archive.measurers import read_envelopes
 from codakc.cli.inputs import add_input_arguments, open_archive
-from codakc.spectra.calibrating import calibrate
-from codakc.spectra.envelopes import EnvelopeReader
-from codakc.spectra.measuring import measure_spectrum
-from codakc.spectra.moments import catalogue_moments
+from codakc.fitting.spectrum.fit import calibrate
+from codakc.kernel.spectrum.envelopes import EnvelopeReader
+from codakc.kernel.spectrum.event import measure_spectrum
+from codakc.readers.catalogue.moments import catalogue_moments
 
 HIDDEN_S = 30.0
 DELAYS_S = (3, 6, 10, 20, 35)
@@ -110,7 +111,7 @@ def main(folder, work):
     add_input_arguments(parser)
     archive = open_archive(parser.parse_args(flags))
     known = catalogue_moments(archive.events)
-    events = [EnvelopeReader()(archive, event) for event in archive.events]
+    events = [read_envelopes(EnvelopeReader(), archive, event) for event in archive.events]
     ours = leave_each_out(events, known)
     doublets(events, known)
 

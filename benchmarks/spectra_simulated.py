@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from codakc.fitting.spectrum.fit import calibrate
+from codakc.kernel.spectrum.envelopes import EnvelopeReader
+from codakc.kernel.spectrum.event import measure_spectrum
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import event_of, records_of
-from codakc.spectra.calibrating import calibrate
-from codakc.spectra.envelopes import EnvelopeReader
-from codakc.spectra.measuring import measure_spectrum
 
 CALIBRATING, TIED, TESTING = 24, 8, 30
 CASES = {
@@ -52,7 +52,9 @@ def main():
             **changes,
         )
         events = [
-            EnvelopeReader().of_records(event_of(simulation, quake), records_of(simulation, quake))
+            EnvelopeReader().of_records(
+                quake.id, event_of(simulation, quake).origin, records_of(simulation, quake)
+            )
             for quake in quakes
         ]
         known = {quake.id: quake.mw for quake in quakes[:TIED]}

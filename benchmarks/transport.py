@@ -7,9 +7,9 @@ import argparse
 
 import numpy as np
 
-from codakc.report.page import COLOURS, INK, plotting
+from codakc.report.toolkit.figures import COLOURS, INK, plotting
 from codakc.simulate.transport import transport
-from tests.support.radiative_transfer import group_width, pulse_contrast, scattered_density
+from testbed.radiative_transfer import group_width, pulse_contrast, scattered_density
 
 PLOTTED = (0.5, 1, 2, 3)
 

@@ -9,7 +9,7 @@ import argparse
 
 from codakc import Settings
 from codakc.simulate.medium import Medium
-from tests.support.coverage import World, share_held, trials
+from testbed.coverage import World, share_held, trials
 
 POWER = (Settings(),)
 EVERY_METHOD = (

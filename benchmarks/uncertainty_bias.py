@@ -14,11 +14,11 @@ import numpy as np
 from benchmarks.calibrate_simulated import FILTER_DELAY_S
 from benchmarks.uncertainty import WORLDS
 from codakc import Settings, load_calibration
-from codakc.kernel.network import measure_event
-from codakc.kernel.scales import METHODS, reading_edges_s
+from codakc.kernel.energy_class.event import measure_event
+from codakc.kernel.energy_class.scales.methods import METHODS, reading_edges_s
 from codakc.simulate.seismograms import planted, records_of
 from codakc.simulate.truth import true_class, true_delta_st, true_envelope_m_s
-from tests.support.coverage import simulations
+from testbed.coverage import simulations
 
 CALIBRATION = load_calibration("kamchatka")
 SCALE = CALIBRATION.scale("power")

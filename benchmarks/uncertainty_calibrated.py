@@ -13,14 +13,14 @@ import numpy as np
 
 from benchmarks.calibrate_simulated import calibrated
 from codakc import Settings
-from codakc.calibrate.assembling import assemble
-from codakc.calibrate.calibrating import Choices
-from codakc.kernel.network import measure_event
+from codakc.fitting.energy_class.fit import Choices
+from codakc.fitting.energy_class.provenance import assemble
+from codakc.kernel.energy_class.event import measure_event
 from codakc.simulate.model import COMPONENT_SCATTER, STATION_SCATTER, Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import records_of
 from codakc.simulate.truth import true_class
-from tests.support.coverage import share_held
+from testbed.coverage import share_held
 
 COUNTED_EVENTS = 20
 # Times the published scatter, and the events of the fit.

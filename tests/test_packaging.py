@@ -37,7 +37,7 @@ def test_installed_demo(tmp_path, source):
     output = run(target / "bin" / "codakc", "demo", **outside)
     assert "simulated" in output
     assert re.search(r"Kc 1\d\.\d\d", output)
-    assert (target / "codakc/install/files/plugin/bridge/plugin.cpp").is_file()
+    assert (target / "codakc/host/setup/files/plugin/bridge/plugin.cpp").is_file()
 
 
 def test_the_host_adapter_imports_neither_obspy_nor_scipy():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from obspy.taup import TauPyModel
 
-TABLE = Path(__file__).parents[1] / "plugin/codakc/kernel/data/iasp91.json"
+TABLE = Path(__file__).parents[1] / "plugin/codakc/kernel/signal/data/iasp91.json"
 DEPTHS_KM = [0, 3, 7, 12, 16, 20, 25, 30, 35, 42, 50, 70, 100, 140, 200, 300, 410, 500, 600, 800]
 DISTANCES_DEG = [0.01, 0.05, *(step / 10 for step in range(1, 20)), 2, 2.5, *range(3, 26)]
 

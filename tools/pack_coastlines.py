@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.report.coastlines import LAND_FILE, STEP_DEG
+from codakc.report.toolkit.coastlines import LAND_FILE, STEP_DEG
 
 
 def outlines_deg(topology: dict[str, Any]) -> Iterator[Floats]:

@@ -62,15 +62,15 @@ def add_profiles(configuration, scope):
                 described(
                     struct,
                     "parameter",
-                    option.help + " Here peak3c is the type Ac100_3c." * is_method,
+                    option.help + (" Here peak3c is the type Ac100_3c." if is_method else ""),
                     name=option.key,
                     # scconfig would look for a file named "kamchatka".
                     type="string" if name == "calibration" else option.kind,
                     unit=option.unit,
                     default=default_text(name),
                     values=",".join(option.choices[:2] if is_method else option.choices),
-                    range="{:g}:{:g}".format(*option.limits) * (option.kind == "double"),
-                    options="read" * (name == "zone_file"),
+                    range="{:g}:{:g}".format(*option.limits) if option.kind == "double" else "",
+                    options="read" if name == "zone_file" else "",
                 )
 
 
@@ -168,7 +168,7 @@ def settings_page():
         rows.append(
             f"| {flag} | `{option.key}` | {groups[option.profile]} | {default} | {option.help} |"
         )
-    head = (ROOT / "docs/settings.md").read_text().partition(TABLE_MARK)[0]
+    head = (ROOT / "docs/reference/settings.md").read_text().partition(TABLE_MARK)[0]
     return head + TABLE_MARK + "\n" + "\n".join(rows + module_table()) + "\n"
 
 
@@ -203,7 +203,7 @@ def generated_files():
     return {
         "descriptions/global_codakc.xml": descriptor(),
         "descriptions/sccoda.xml": module_descriptor(),
-        "docs/settings.md": settings_page(),
+        "docs/reference/settings.md": settings_page(),
         "scconfig/zones/kamchatka.geojson": zone_outlines(kamchatka),
         **profiles(kamchatka),
     }

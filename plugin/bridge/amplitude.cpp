@@ -41,6 +41,7 @@ bool CodaAmplitude::setup(const Processing::Settings &settings) {
     _context = {
         {"amplitude_type", type()},
         {"three_components", _componentCount == 3},
+        {"is_interactive", isInteractive()},
         {"sensor", sensor},
         {"module", moduleSettings(settings.localConfiguration)},
         {"bindings", stationSettings(settings)},
@@ -208,9 +209,9 @@ Fields CodaAmplitude::describeRecord() const {
 
 Fields CodaAmplitude::describeAttempt(Data data) const {
     Fields request = describeRecord();
-    request["last_chance"] = data != Data::MayCome;
-    request["closing"] = data == Data::AllEnded;
-    request["want_traces"] = isInteractive();
+    request["data"] = std::string(data == Data::MayCome    ? "may_come"
+                                  : data == Data::OwnEnded ? "own_ended"
+                                                           : "all_ended");
     return request;
 }
 

@@ -12,7 +12,7 @@
 namespace codakc {
 namespace {
 
-constexpr double ProtocolVersion = 1;
+constexpr double ProtocolVersion = 2;
 
 // One cause, met at every station, is one line. Forgetting hourly bounds the memory and reminds.
 bool isNews(const std::string &message) {

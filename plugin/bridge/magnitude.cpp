@@ -144,6 +144,7 @@ Value CodaMagnitude::convert(const Config::Config *config, const Origins &origin
                                  {"amplitude_type", amplitudeType()},
                                  {"module", moduleSettings(config)},
                                  {"origin", describeOrigin(origin)},
+                                 {"knows_origin", true},
                                  {"station_bindings",
                                   origin ? bindingsOfStations(*origin, type(), config) : List()},
                                  {"kc", std::move(kc)}});

@@ -1,13 +1,13 @@
-"""Coda energy class Kc. The names below are the public API; docs/python.md describes them."""
+"""Coda energy class Kc. These names are the public API: docs/reference/python.md."""
 
-from codakc.calibration.files import load_calibration
-from codakc.calibration.model import Calibration
+from codakc.calibration.energy_class.model import Calibration
+from codakc.calibration.energy_class.reader import load_calibration
 from codakc.errors import InputError
-from codakc.kernel.network import measure_event
-from codakc.kernel.reasons import Reason
-from codakc.kernel.records import Channel, Origin, Picks, Record, Response, Segment, Site
-from codakc.kernel.results import EventResult, StationResult
-from codakc.kernel.station import measure_record
+from codakc.kernel.energy_class.event import measure_event
+from codakc.kernel.energy_class.record import measure_record
+from codakc.kernel.energy_class.results import EventResult, StationResult
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import Channel, Origin, Picks, Record, Response, Segment, Site
 from codakc.settings import Settings
 from codakc.version import __version__
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from codakc.errors import InputError
 
+Kind = Literal["string", "double", "boolean", "file"]
 Profile = Literal["amplitude", "magnitude", "both", "module"]
 
 
@@ -14,7 +15,7 @@ class Option:
     """How a setting is spelled, explained and checked."""
 
     key: str
-    kind: Literal["string", "double", "boolean", "file"]
+    kind: Kind
     profile: Profile
     help: str
     unit: str = ""
@@ -37,182 +38,159 @@ class Option:
             return text.lower() == "true"
         return text
 
-    def check(self, value: Any) -> None:
-        """Raise InputError unless the value is one of the choices and within the limits."""
+    def read(self, key: str, text: str) -> Any:
+        """The checked value of a key in SeisComP's configuration."""
+        try:
+            return self.check(self.parse(text))
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+
+    def check(self, value: Any) -> Any:
+        """The value, if it is one of the choices and within the limits. Raises InputError."""
         if self.choices and value not in self.choices:
             raise InputError(f"{value!r} is not one of {', '.join(self.choices)}")
         low, high = self.limits
         if self.kind == "double" and not low <= value <= high:
             raise InputError(f"{value:g} is outside {low:g} to {high:g}")
+        return value
 
 
-def _setting(default: Any, option: Option) -> Any:
-    return field(default=default, metadata={"option": option})
+def setting(default: Any, key: str, kind: Kind, profile: Profile, help: str, **more: Any) -> Any:
+    return field(default=default, metadata={"option": Option(key, kind, profile, help, **more)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What a user can choose. None leaves the choice to the calibration."""
 
-    method: str = _setting(
+    method: str = setting(
         "power",
-        Option(
-            "method",
-            "string",
-            "amplitude",
-            "The scale: power of vertical velocity at 0.8-1.8 Hz, or peak-to-peak displacement "
-            "on one component (peak) or on three (peak3c).",
-            choices=("power", "peak", "peak3c"),
-        ),
+        "method",
+        "string",
+        "amplitude",
+        "The scale: power of vertical velocity at 0.8-1.8 Hz, or peak-to-peak displacement "
+        "on one component (peak) or on three (peak3c).",
+        choices=("power", "peak", "peak3c"),
     )
-    window: str = _setting(
+    window: str = setting(
         "paper",
-        Option(
-            "window",
-            "string",
-            "amplitude",
-            "paper measures the published window, as early as allowed; full uses all the clean "
-            "coda.",
-            choices=("paper", "full"),
-        ),
+        "window",
+        "string",
+        "amplitude",
+        "paper measures the published window, as early as allowed; full uses all the clean coda.",
+        choices=("paper", "full"),
     )
-    calibration: str = _setting(
+    calibration: str = setting(
         "kamchatka",
-        Option(
-            "calibration",
-            "file",
-            "both",
-            "A calibration file, or kamchatka for the built-in one.",
-        ),
+        "calibration",
+        "file",
+        "both",
+        "A calibration file, or kamchatka for the built-in one.",
     )
-    zone: str | None = _setting(
+    zone: str | None = setting(
         None,
-        Option(
-            "zone",
-            "string",
-            "both",
-            "The zone whose curve reduces the coda. Unset, the epicentre decides. Built in: "
-            "avacha, kronotsky, kamchatsky, south, north, bering.",
-        ),
+        "zone",
+        "string",
+        "both",
+        "The zone whose curve reduces the coda. Unset, the epicentre decides. Built in: "
+        "avacha, kronotsky, kamchatsky, south, north, bering.",
     )
-    zone_file: str | None = _setting(
+    zone_file: str | None = setting(
         None,
-        Option(
-            "zoneFile",
-            "file",
-            "both",
-            "Named polygons (GeoJSON or BNA) that replace the calibration's zone outlines.",
-        ),
+        "zoneFile",
+        "file",
+        "both",
+        "Named polygons (GeoJSON or BNA) that replace the calibration's zone outlines.",
     )
-    delta_st: float | None = _setting(
+    delta_st: float | None = setting(
         None,
-        Option(
-            "deltaSt",
-            "double",
-            "magnitude",
-            "The station correction. Unset, it comes from the calibration, or is 0.",
-            unit="class",
-            limits=(-3.0, 3.0),
-            host_only=True,
-        ),
+        "deltaSt",
+        "double",
+        "magnitude",
+        "The station correction. Unset, it comes from the calibration, or is 0.",
+        unit="class",
+        limits=(-3.0, 3.0),
+        host_only=True,
     )
-    depth_correction: str = _setting(
+    depth_correction: str = setting(
         "catalogue",
-        Option(
-            "depthCorrection",
-            "string",
-            "magnitude",
-            "catalogue matches the regional catalogue's class; source gives a class free of "
-            "depth effects; off applies nothing.",
-            choices=("catalogue", "source", "off"),
-        ),
+        "depthCorrection",
+        "string",
+        "magnitude",
+        "catalogue matches the regional catalogue's class; source gives a class free of "
+        "depth effects; off applies nothing.",
+        choices=("catalogue", "source", "off"),
     )
-    parabola: str = _setting(
+    parabola: str = setting(
         "continued",
-        Option(
-            "parabola",
-            "string",
-            "magnitude",
-            "Outside the range where the power scale's parabola holds, go on in a straight line "
-            "(continued) or keep the parabola (published).",
-            choices=("continued", "published"),
-        ),
+        "parabola",
+        "string",
+        "magnitude",
+        "Outside the range where the power scale's parabola holds, go on in a straight line "
+        "(continued) or keep the parabola (published).",
+        choices=("continued", "published"),
     )
-    small_event_correction: bool = _setting(
+    small_event_correction: bool = setting(
         False,
-        Option(
-            "smallEventCorrection",
-            "boolean",
-            "magnitude",
-            "On the peak scale, allow for the faster decay of events below class 10.",
-        ),
+        "smallEventCorrection",
+        "boolean",
+        "magnitude",
+        "On the peak scale, allow for the faster decay of events below class 10.",
     )
-    convert_uncalibrated: bool = _setting(
+    convert_uncalibrated: bool = setting(
         False,
-        Option(
-            "convertUncalibrated",
-            "boolean",
-            "magnitude",
-            "Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the "
-            "calibration's zones.",
-            host_only=True,
-        ),
+        "convertUncalibrated",
+        "boolean",
+        "magnitude",
+        "Make mb(Kc) or Mw(Kc), which enters M, even for an epicentre outside the "
+        "calibration's zones.",
+        host_only=True,
     )
-    min_snr: float | None = _setting(
+    min_snr: float | None = setting(
         None,
-        Option(
-            "minSNR",
-            "double",
-            "amplitude",
-            "The least ratio of coda to noise. Unset: 3 in power, or 2 in peak-to-peak amplitude.",
-            limits=(0.0, 1e9),
-            declared_by_host=True,
-        ),
+        "minSNR",
+        "double",
+        "amplitude",
+        "The least ratio of coda to noise. Unset: 3 in power, or 2 in peak-to-peak amplitude.",
+        limits=(0.0, 1e9),
+        declared_by_host=True,
     )
-    s_lag_factor: float | None = _setting(
+    s_lag_factor: float | None = setting(
         None,
-        Option(
-            "sLagFactor",
-            "double",
-            "amplitude",
-            "The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration "
-            "decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.",
-            limits=(0.0, 10.0),
-        ),
+        "sLagFactor",
+        "double",
+        "amplitude",
+        "The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration "
+        "decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.",
+        limits=(0.0, 10.0),
     )
-    peak_reading: str = _setting(
+    peak_reading: str = setting(
         "average",
-        Option(
-            "peakReading",
-            "string",
-            "amplitude",
-            "On the peak scale: the average of a reading every 10 s, one reading in the middle "
-            "third of the window (1989), or one nearest 100 s (1995).",
-            choices=("average", "middle", "nearest100"),
-        ),
+        "peakReading",
+        "string",
+        "amplitude",
+        "On the peak scale: the average of a reading every 10 s, one reading in the middle "
+        "third of the window (1989), or one nearest 100 s (1995).",
+        choices=("average", "middle", "nearest100"),
     )
-    gain_only: bool = _setting(
+    gain_only: bool = setting(
         False,
-        Option(
-            "gainOnly",
-            "boolean",
-            "amplitude",
-            "Take a sensor that has a gain but no response to be flat, instead of rejecting it. "
-            "Wrong for short-period sensors.",
-        ),
+        "gainOnly",
+        "boolean",
+        "amplitude",
+        "Take a sensor that has a gain but no response to be flat, instead of rejecting it. "
+        "Wrong for short-period sensors.",
     )
-    extra_wait_s: float = _setting(
+    extra_wait_s: float = setting(
         60.0,
-        Option(
-            "extraWait",
-            "double",
-            "amplitude",
-            "How much data scamp requests beyond the first window, in case that window is spoiled "
-            "or a vote is open. sccoda always reads the whole coda.",
-            unit="s",
-            limits=(0.0, 600.0),
-            host_only=True,
-        ),
+        "extraWait",
+        "double",
+        "amplitude",
+        "How much data scamp requests beyond the first window, in case that window is spoiled "
+        "or a vote is open. sccoda always reads the whole coda.",
+        unit="s",
+        limits=(0.0, 600.0),
+        host_only=True,
     )
 
     def __post_init__(self) -> None:

@@ -28,6 +28,10 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def read_unicode(path: Path) -> str:
     """UTF-8, or whatever a byte-order mark announces."""
     try:

@@ -12,9 +12,9 @@ import pytest
 
 from codakc import InputError
 from codakc.archive.archive import Archive
-from codakc.archive.running import for_each_event
-from codakc.readers.events import Event
-from codakc.readers.inventory import Inventory
+from codakc.archive.event_loop import for_each_event
+from codakc.readers.catalogue.events import Event
+from codakc.readers.inventory.stations import Inventory
 
 ARCHIVE = Archive([Event(str(number), None) for number in range(12)], Inventory({}), None)
 NAMES = [event.id for event in ARCHIVE.events]

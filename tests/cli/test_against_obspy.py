@@ -6,8 +6,8 @@ import pytest
 from obspy.geodetics import locations2degrees
 from obspy.taup import TauPyModel
 
-from tests.calibration.test_kamchatka import ZONES
-from tests.support.commands import inputs, measure_once, qopen_inputs, used
+from testbed.commands import inputs, measure_once, qopen_inputs, used
+from tests.calibration.energy_class.test_kamchatka import ZONES
 
 SETS = [
     "ridgecrest-2019", "germany-grsn", "kamchatka-2019", "samos-2020", "byron-2019", "awkward",

@@ -13,9 +13,9 @@ from lxml import etree
 from obspy.io.quakeml.core import _validate as is_valid_quakeml
 from obspy.taup import TauPyModel
 
-from codakc.readers.catalogue import read_events
+from codakc.readers.catalogue.formats import read_events
+from testbed.commands import codakc, inputs, measure, measure_once, qopen_inputs, used
 from tests.support.archives import Sample, classes
-from tests.support.commands import codakc, inputs, measure, measure_once, qopen_inputs, used
 
 
 @pytest.fixture(scope="module")

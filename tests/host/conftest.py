@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.commands import codakc
-from tests.support.quakes import MODERATE, Quake
-from tests.support.seiscomp import REAL_ROOT, SeisComP
+from testbed.commands import codakc
+from testbed.quakes import MODERATE, Quake
+from testbed.seiscomp import REAL_ROOT, SeisComP
 
 
 @pytest.fixture(scope="session")
@@ -58,14 +58,15 @@ def quake(ridgecrest):
 
 @pytest.fixture(scope="session")
 def compiled(installed, tmp_path_factory):
-    """Builds a program of this folder against SeisComP's libraries."""
+    """Builds one of the C++ drivers against SeisComP's libraries."""
 
     def build(name):
+        source = Path(__file__).parent / "processors" / name
         program = tmp_path_factory.mktemp("driver") / "driver"
         fallback = Path(__file__).parents[2] / "plugin/bridge/fallback"
         subprocess.run(
             [
-                *("c++", "-std=c++17", "-w", "-rdynamic", Path(__file__).parent / name),
+                *("c++", "-std=c++17", "-w", "-rdynamic", source),
                 *(f"-I{REAL_ROOT}/include", f"-I{fallback}", f"-L{REAL_ROOT}/lib"),
                 *("-lseiscomp_client", "-lseiscomp_core", "-lseiscomp_config", "-o", program),
             ],

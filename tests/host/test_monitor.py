@@ -6,8 +6,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.commands import codakc
-from tests.support.series import Change, found_in, make_series
+from testbed.commands import codakc
+from testbed.series import Change, found_in, make_series
 
 STEP = Change(1, 14, 20, 0.9)
 

@@ -4,10 +4,10 @@ import pytest
 from lxml import etree
 
 from codakc.simulate.files import write_archive
-from tests.support.bulletins import write_parameters
-from tests.support.commands import codakc, inputs
-from tests.support.databases import wait_for
-from tests.support.live import running
+from testbed.bulletins import write_parameters
+from testbed.commands import codakc, inputs
+from testbed.databases import wait_for
+from testbed.live import running
 from tests.support.spectra import SMALL
 
 MAGNITUDES = """select m.magnitude_value, m.magnitude_uncertainty, m.stationCount

@@ -5,7 +5,7 @@ import pytest
 
 from codakc.monitor.analysis import analyse
 from codakc.monitor.choices import Choices
-from tests.support.series import DAY_S, Change, code, make_series
+from testbed.series import DAY_S, Change, code, make_series
 
 BOX = Change(0, 8, 3.5)
 BAY = Change(0, 8, 3.5, -0.7, "bay")

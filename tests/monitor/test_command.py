@@ -4,8 +4,8 @@ import re
 import pytest
 from lxml import html
 
-from tests.support.commands import codakc
-from tests.support.series import Change, found_in, make_series
+from testbed.commands import codakc
+from testbed.series import Change, found_in, make_series
 
 CHANGES = [Change(0, 3, 3.5), Change(2, 20, 9, 0.48)]
 

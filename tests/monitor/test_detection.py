@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from codakc.monitor.analysis import analyse
+from codakc.monitor.anomalies.scan import Search, best_interval
 from codakc.monitor.choices import Choices
-from codakc.monitor.scan import Search, best_interval
-from tests.support.series import DAY_S, Change, code, make_series
+from testbed.series import DAY_S, Change, code, make_series
 
 BAYS = [Change(0, 6, 1.5), Change(1, 2, 3.5)]
 

@@ -6,10 +6,10 @@ from scipy import stats
 
 from codakc.monitor import paper
 from codakc.monitor.choices import Choices
-from codakc.monitor.selection import select
-from codakc.monitor.straightening import straightened
-from codakc.monitor.values import Collector
-from tests.support.series import DAY_S, make_series
+from codakc.monitor.series.linear_scale import straightened
+from codakc.monitor.series.selection import select
+from codakc.monitor.series.values import Collector
+from testbed.series import DAY_S, make_series
 
 
 def test_half_a_class_is_thirty_percent_more_attenuation():

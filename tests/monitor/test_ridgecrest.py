@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from tests.support.commands import codakc, measure
-from tests.support.doubled import doubled_archive
-from tests.support.series import found_in, seconds
+from testbed.commands import codakc, measure
+from testbed.doubled import doubled_archive
+from testbed.series import found_in, seconds
 
 DATE = "2019-07-07T00:00:00Z"
 

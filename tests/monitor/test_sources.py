@@ -7,11 +7,11 @@ import pytest
 from obspy.core import event as quakeml
 
 from codakc.errors import InputError
+from codakc.monitor.series.values import Collector
 from codakc.monitor.sources.files import read_file
-from codakc.monitor.values import Collector
-from codakc.readers.tables import Spelling
-from tests.support.bulletins import write_parameters
-from tests.support.series import make_series
+from codakc.readers.text.tables import Spelling
+from testbed.bulletins import write_parameters
+from testbed.series import make_series
 
 HEADER = "event,time,stream,kc\n"
 

@@ -7,7 +7,7 @@ import obspy
 import pytest
 from obspy.core.event import Magnitude, Pick
 
-from codakc.readers.catalogue import read_events
+from codakc.readers.catalogue.formats import read_events
 from tests.support.archives import assert_same, classes, reasons
 
 NAMESPACES = {

@@ -63,7 +63,7 @@ class Service(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def direct_and_impatient(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(web, "PAUSES_S", (0.0, 0.0))
+    monkeypatch.setattr(web, "RETRIES", web.RETRIES.new(backoff_factor=0))
 
 
 @pytest.fixture

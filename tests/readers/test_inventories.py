@@ -7,8 +7,8 @@ import pytest
 from obspy.core.inventory import InstrumentSensitivity, Response
 from obspy.io.xseed import Parser
 
-from codakc.kernel.response import counts_per_velocity
-from codakc.readers.inventory import read_inventory
+from codakc.kernel.signal.response import counts_per_velocity
+from codakc.readers.inventory.stations import read_inventory
 from tests.support.archives import assert_same, classes, reasons
 
 

@@ -5,9 +5,9 @@ from contextlib import closing
 
 import pytest
 
-from codakc.readers.catalogue import read_events
+from codakc.readers.catalogue.formats import read_events
+from testbed.seiscomp import REAL_ROOT, SeisComP
 from tests.support.archives import assert_same
-from tests.support.seiscomp import REAL_ROOT, SeisComP
 
 
 @pytest.fixture(scope="module")

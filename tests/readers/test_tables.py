@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from codakc import InputError
-from codakc.readers.numbers import parse_angle, parse_number
-from codakc.readers.tables import Spelling, Table
+from codakc.readers.text.numbers import parse_angle, parse_number
+from codakc.readers.text.tables import Spelling, Table
 
 MOMENT_S = datetime(2019, 7, 26, 15, 19, 53, 500_000, timezone.utc).timestamp()
 

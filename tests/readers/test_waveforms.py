@@ -6,7 +6,7 @@ import obspy
 import pymseed
 import pytest
 
-from codakc.readers import waveforms
+from codakc.readers.waveforms import file_index
 from tests.support.archives import Sample, assert_same, classes, reasons
 
 CORRECTIONS = {"m/s": ("VEL", 1), "nm/s": ("VEL", 1e9), "cm/s^2": ("ACC", 100), "um": ("DISP", 1e6)}
@@ -45,8 +45,8 @@ def test_miniseed_2_encodings(sample, clean, caplog, encoding, kind):
 
 
 def test_records_shuffled_repeated_compressed_and_in_many_pieces(sample, clean, monkeypatch):
-    monkeypatch.setattr(waveforms, "PIECE_BYTES", 5000)
-    monkeypatch.setattr(waveforms, "HEAD_BYTES", 2000)
+    monkeypatch.setattr(file_index, "PIECE_BYTES", 5000)
+    monkeypatch.setattr(file_index, "HEAD_BYTES", 2000)
     raw = sample.waveform_file(reclen=512).read_bytes()
     records = [raw[start : start + 512] for start in range(0, len(raw), 512)]
     np.random.default_rng(1).shuffle(records)
@@ -179,7 +179,7 @@ def test_a_catalogue_in_local_time_is_noticed(sample, caplog):
 def test_limits_and_unusable_waveforms(sample, monkeypatch):
     assert "is not a waveform file" in sample.refusal(waveforms=sample.events_file())
     assert "no such file or folder" in sample.refusal(waveforms=sample.folder / "none")
-    monkeypatch.setattr(waveforms, "MAX_SAMPLES_PER_EVENT", 1000)
+    monkeypatch.setattr(file_index, "MAX_SAMPLES_PER_EVENT", 1000)
     assert "more than 1,000 samples" in sample.refusal()
-    monkeypatch.setattr(waveforms, "MAX_FILES", 2)
+    monkeypatch.setattr(file_index, "MAX_FILES", 2)
     assert "more than 2 files" in sample.refusal(waveforms=sample.folder)

@@ -1,11 +1,11 @@
 import pytest
 from matplotlib.path import Path
 
-from codakc.kernel.geometry import epicentral_km
-from codakc.kernel.records import Origin, Site
-from codakc.kernel.results import StationResult
-from codakc.report.coastlines import land_within
-from codakc.report.map_plot import map_plot
+from codakc.kernel.energy_class.results import StationResult
+from codakc.kernel.signal.geometry import epicentral_km
+from codakc.kernel.signal.records import Origin, Site
+from codakc.report.measure.map_plot import map_plot
+from codakc.report.toolkit.coastlines import land_within
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,15 @@ import matplotlib
 import pytest
 from PIL import Image
 
-from codakc.report.page import inline, number, plotting, utc, write_page
+from codakc.report.toolkit.figures import inline, plotting
+from codakc.report.toolkit.templating import number, render_page, utc
 
 MARKUP = '<b title="x">$\\frac{$ 震 &amp;'
 
 
 def test_text_stays_text(tmp_path):
-    write_page(tmp_path / "page.html", "codakc.report", "base.html", title=MARKUP)
+    with (tmp_path / "page.html").open("w", encoding="utf-8") as out:
+        render_page(out, "base.html", title=MARKUP)
     page = lxml.html.parse(tmp_path / "page.html")
     assert page.findtext(".//h1") == MARKUP
     assert page.find(".//b") is None

@@ -12,14 +12,15 @@ import numpy as np
 import pytest
 
 from codakc import Settings
-from codakc.archive.measuring import Measurer
-from codakc.readers.events import Event
-from codakc.report import event_section, run
+from codakc.archive.measurers import Measurer
+from codakc.readers.catalogue.events import Event
+from codakc.report.measure import event_section
+from codakc.report.measure import page as run_page
 from codakc.simulate.files import write_archive
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import event_of, records_of
-from tests.support.commands import codakc, inputs, measure, qopen_inputs
+from testbed.commands import codakc, inputs, measure, qopen_inputs
 
 MARKUP = '<script>document.title="ran"</script><event>" onload="x {{ 7*7 }} Камчатка &amp;'
 STATIONS = random_stations(5, lg_site_scatter=0.05)
@@ -53,7 +54,7 @@ class Repeating:
 
 
 def write_report(path, kamchatka, events, records):
-    with run.reporting(
+    with run_page.reporting(
         path, Repeating(events, records), Measurer(kamchatka, Settings())
     ) as results:
         for _ in results:
@@ -192,7 +193,7 @@ def test_a_plot_that_fails_costs_only_that_plot(archive, tmp_path, monkeypatch, 
 def test_a_long_run_keeps_every_number_and_says_what_it_does_not_draw(
     archive, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(run, "MOST_DRAWN_RECORDS", 10)
+    monkeypatch.setattr(run_page, "MOST_DRAWN_RECORDS", 10)
     _, page = reported(tmp_path / "report.html", *inputs(archive))
     assert (len(page.xpath("//article")), len(page.xpath("//article[svg]"))) == (15, 10)
     assert "no traces" in page.find_class("note")[0].text
@@ -204,7 +205,7 @@ def test_written_events_are_not_kept_in_memory(tmp_path, kamchatka):
     archive = Repeating([event] * 60, records)
     tracemalloc.start()
     try:
-        with run.reporting(
+        with run_page.reporting(
             tmp_path / "r.html", archive, Measurer(kamchatka, Settings())
         ) as results:
             held = [tracemalloc.get_traced_memory()[0] for _ in results]
@@ -218,7 +219,7 @@ def test_a_failed_run_keeps_the_old_page(archive, tmp_path, monkeypatch):
         raise KeyboardInterrupt
 
     (tmp_path / "report.html").write_text("old")
-    monkeypatch.setattr(run.RunTally, "add", interrupt)
+    monkeypatch.setattr(run_page.RunTally, "add", interrupt)
     assert codakc("measure", *inputs(archive), "--report", tmp_path / "report.html").status == 130
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 

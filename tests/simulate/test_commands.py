@@ -12,7 +12,7 @@ from obspy.io.quakeml.core import _validate
 from obspy.io.stationxml.core import validate_stationxml
 
 from codakc.simulate import files
-from tests.support.commands import codakc, inputs, measure
+from testbed.commands import codakc, inputs, measure
 
 SMALL = ("--events=1", "--stations=2", "--components=Z", "--rate=10")
 

@@ -7,7 +7,7 @@ import obspy
 import pytest
 
 from codakc import Settings
-from codakc.kernel.network import measure_event
+from codakc.kernel.energy_class.event import measure_event
 from codakc.simulate.faults import FAULTS
 from codakc.simulate.files import write_archive
 from codakc.simulate.medium import DENSITY_KG_M3
@@ -15,7 +15,7 @@ from codakc.simulate.model import Simulation, brune_corner_hz
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import planted, records_of
 from codakc.simulate.truth import true_class, true_delta_st, true_envelope_m_s, true_peak_class
-from tests.support.radiative_transfer import scattered_density
+from testbed.radiative_transfer import scattered_density
 
 ONE = Simulation(quakes=random_quakes(1, mw=(5, 5)), stations=random_stations(1), components="Z")
 [QUAKE], [STATION] = ONE.quakes, ONE.stations
@@ -110,7 +110,7 @@ def test_the_kernel_recovers_the_true_class_through_the_sites(kamchatka, method,
 
 
 def test_at_135_s_the_coda_still_falls_with_distance_as_radiative_transfer_has_it():
-    """This is most of the bias in docs/simulate.md. The mean free path is 140 km, or 40 s."""
+    """This is most of the bias in docs/accuracy.md. The mean free path is 140 km, or 40 s."""
     stations = random_stations(2, distances_km=(50, 200), lg_site_scatter=0)
     near, far = (true_envelope_m_s(ONE, QUAKE, np.array([135.0]), each)[0] for each in stations)
     exact_near, exact_far = (

@@ -6,7 +6,7 @@ from qopen.rt import rt3d_coda
 
 from codakc.simulate.medium import Medium
 from codakc.simulate.transport import CONCENTRATIONS, transport
-from tests.support.radiative_transfer import group_width, pulse_contrast, scattered_density
+from testbed.radiative_transfer import group_width, pulse_contrast, scattered_density
 
 DELAYS = np.array([0.3, 0.5, 1, 2, 4, 8, 16, 19])
 

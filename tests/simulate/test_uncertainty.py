@@ -1,7 +1,7 @@
 """The stated uncertainty is honest. benchmarks/uncertainty.py tries many more worlds."""
 
 from codakc import Settings
-from tests.support.coverage import World, share_held, trials
+from testbed.coverage import World, share_held, trials
 
 
 def test_the_68_percent_interval_holds_the_truth_that_often():

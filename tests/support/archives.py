@@ -9,7 +9,7 @@ import obspy
 import pytest
 from obspy.core.event import Arrival, Pick, WaveformStreamID
 
-from tests.support.commands import codakc, qopen_inputs
+from testbed.commands import codakc, qopen_inputs
 
 # Earlier than the model's times, so that a pick that is lost moves the window.
 PICKS_S = {"BFO": (43.0, 76.0), "TNS": (25.0, 45.0)}

@@ -1,10 +1,10 @@
 """Simulated networks for the spectral calibration."""
 
+from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations
 from codakc.simulate.seismograms import event_of, records_of
-from codakc.spectra.envelopes import EnvelopeReader
 
 REGIONAL = Simulation(
     quakes=random_quakes(22, mw=(4.0, 5.8), radius_km=16, depths_km=(6, 16), seed=3),
@@ -29,4 +29,5 @@ SMALL = Simulation(
 
 def envelopes_of(simulation, quake, records=None):
     records = records_of(simulation, quake) if records is None else records
-    return EnvelopeReader().of_records(event_of(simulation, quake), records)
+    event = event_of(simulation, quake)
+    return EnvelopeReader().of_records(event.id, event.origin, records)

@@ -1,4 +1,4 @@
-"""Run the commands of docs/tutorial.md as a reader would."""
+"""Run the commands of docs/first-steps/tutorial.md as a reader would."""
 
 import os
 import re
@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
+PAGE = Path(__file__).parents[2] / "docs" / "first-steps" / "tutorial.md"
 
 
 def blocks():

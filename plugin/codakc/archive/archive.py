@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codakc.kernel.records import Channel, Picks, Record, Response, Segment, Span, station_of
-from codakc.readers.events import Event, filled
-from codakc.readers.inventory import Inventory
-from codakc.readers.miniseed import Streams
+from codakc.kernel.signal.records import Channel, Picks, Record, Response, Segment, Span, station_of
+from codakc.readers.catalogue.events import Event, filled
+from codakc.readers.inventory.stations import Inventory
 from codakc.readers.notices import warn_once
-from codakc.readers.waveforms import WaveformSource
+from codakc.readers.waveforms.file_index import WaveformSource
+from codakc.readers.waveforms.miniseed import Streams
 
 DEFAULT_SPAN_S = (-60.0, 620.0)
 COUNTS = "counts"

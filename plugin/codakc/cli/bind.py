@@ -4,8 +4,10 @@ import argparse
 import logging
 from pathlib import Path
 
-from codakc.calibrate.bindings import calibrated_stations
-from codakc.calibrate.importing import (
+from codakc.calibration.energy_class.reader import load_calibration
+from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.errors import InputError
+from codakc.host.setup.binding import (
     FOLDER,
     find_conflicts,
     install_calibration,
@@ -13,11 +15,9 @@ from codakc.calibrate.importing import (
     set_keys,
     wanted_keys,
 )
-from codakc.calibration.files import load_calibration
-from codakc.cli.host_options import add_root_argument, opened_installation
-from codakc.errors import InputError
-from codakc.install.configuration import read_configuration
-from codakc.install.installation import SCAMP_ALIAS, SCCODA
+from codakc.host.setup.binding_keys import calibrated_stations
+from codakc.host.setup.configuration import read_configuration
+from codakc.host.setup.installation import SCAMP_ALIAS, SCCODA
 
 log = logging.getLogger(__name__)
 

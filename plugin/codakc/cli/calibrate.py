@@ -8,27 +8,35 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from codakc.archive.archive import Archive
-from codakc.archive.running import for_each_event
-from codakc.calibrate import tie
-from codakc.calibrate.assembling import assemble
-from codakc.calibrate.bindings import bindings_text
-from codakc.calibrate.calibrating import Choices, ScaleFit, fit_scale
-from codakc.calibrate.extending import extend
-from codakc.calibrate.gathering import LATEST_S, Gathered, Gatherer, collect, stand_in
-from codakc.calibrate.readings import TooLittleDataError
-from codakc.calibrate.solving import NETWORK
-from codakc.calibrate.stations import station_warnings
-from codakc.calibrate.summary import scale_lines, station_lines
-from codakc.calibration.files import load_calibration
-from codakc.calibration.model import Calibration
-from codakc.calibration.writing import calibration_text
-from codakc.calibration.zones import read_zones
-from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
-from codakc.cli.options import add_setting_arguments
+from codakc.archive.event_loop import for_each_event
+from codakc.calibration.energy_class.model import Calibration
+from codakc.calibration.energy_class.reader import load_calibration
+from codakc.calibration.energy_class.writer import calibration_text
+from codakc.calibration.energy_class.zones import read_zones
+from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.options import add_setting_arguments, refuse_to_overwrite
 from codakc.errors import InputError
-from codakc.kernel.records import station_of
+from codakc.fitting.energy_class.data.envelopes import (
+    LATEST_S,
+    Gathered,
+    Gatherer,
+    collect,
+    stand_in,
+)
+from codakc.fitting.energy_class.data.readings import TooLittleDataError
+from codakc.fitting.energy_class.extension import extend
+from codakc.fitting.energy_class.fit import Choices, ScaleFit, fit_scale
+from codakc.fitting.energy_class.provenance import assemble
+from codakc.fitting.energy_class.solution import NETWORK
+from codakc.fitting.energy_class.summary import scale_lines, station_lines
+from codakc.fitting.energy_class.terms import tie
+from codakc.fitting.energy_class.terms.entries import station_warnings
+from codakc.host.setup.binding_keys import bindings_text
+from codakc.kernel.signal.records import station_of
 from codakc.settings import Settings
 from codakc.textfiles import whole_file
+
+SETTINGS = ("min_snr", "s_lag_factor", "gain_only")
 
 log = logging.getLogger(__name__)
 
@@ -59,15 +67,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the least length that measure --window full will accept; default: from the data",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
-    add_setting_arguments(parser, ("min_snr", "s_lag_factor", "gain_only"))
+    add_setting_arguments(parser, SETTINGS)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = Settings(
-        min_snr=arguments.min_snr,
-        s_lag_factor=arguments.s_lag_factor,
-        gain_only=arguments.gain_only,
-    )
+    settings = Settings(**{name: getattr(arguments, name) for name in SETTINGS})
     old = _calibration_to_extend(arguments)
     paths = _output_paths(arguments)
     # Opened first, so that a folder that cannot be written is found before hours of measuring.
@@ -80,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
             calibration = assemble(fits, choices, settings, arguments.name)
             lines = [line for name, fit in fits.items() for line in (*scale_lines(name, fit), "")]
             if "report" in files:
-                from codakc.calibrate.report import write_report
+                from codakc.report.calibration.page import write_report
 
                 write_report(files["report"], calibration, fits)
         else:

@@ -3,10 +3,11 @@
 import argparse
 
 from codakc.cli.host_options import add_root_argument, opened_installation
-from codakc.install.check_bridge import check_bridge
-from codakc.install.check_settings import check_settings
-from codakc.install.configuration import read_configuration
-from codakc.install.installation import Installation
+from codakc.host.setup.checks.bridge import check_bridge
+from codakc.host.setup.checks.settings import check_settings
+from codakc.host.setup.configuration import read_configuration
+from codakc.host.setup.installation import Installation
+from codakc.textfiles import counted
 
 FOUND_PROBLEMS = 1
 
@@ -31,5 +32,5 @@ def report(installation: Installation) -> int:
         print(f"{'Problem' if finding.serious else 'Note'}: {finding.cause}.")
         print(f"  Remedy: {finding.remedy}")
     problems = sum(finding.serious for finding in findings)
-    print(f"{problems} problem{'s' * (problems != 1)} found." if problems else "Kc is ready.")
+    print(f"{counted(problems, 'problem')} found." if problems else "Kc is ready.")
     return FOUND_PROBLEMS if problems else 0

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from codakc.errors import InputError
-from codakc.install.installation import Installation, find_installation
+from codakc.host.setup.installation import Installation, find_installation
 
 
 def add_root_argument(parser: argparse.ArgumentParser) -> None:

@@ -9,66 +9,50 @@ from pathlib import Path
 from codakc.archive.archive import COUNTS, DEFAULT_SPAN_S, Archive
 from codakc.cli.options import add_spelling_arguments, spelling_from
 from codakc.errors import InputError
-from codakc.kernel.reasons import RejectionError
-from codakc.kernel.traveltime import MAX_DEPTH_KM
-from codakc.kernel.units import parse_unit
-from codakc.readers.catalogue import read_events
-from codakc.readers.events import Event
-from codakc.readers.inventory import Inventory, read_inventory
+from codakc.kernel.signal.reasons import RejectionError
+from codakc.kernel.signal.traveltime import MAX_DEPTH_KM
+from codakc.kernel.signal.units import parse_unit
+from codakc.readers.catalogue.events import Event
+from codakc.readers.catalogue.formats import read_events
+from codakc.readers.inventory.stations import Inventory, read_inventory
 from codakc.readers.notices import forget_warnings, warn_once
-from codakc.readers.sds import SdsArchive, is_sds
-from codakc.readers.selection import Selection
-from codakc.readers.waveforms import WaveformFiles, WaveformSource
+from codakc.readers.waveforms.file_index import WaveformFiles, WaveformSource
+from codakc.readers.waveforms.sds import SdsArchive, is_sds
+from codakc.readers.waveforms.selection import Selection
 from codakc.times import iso_time
+
+_INPUTS = {
+    "events": ("FILE", "QuakeML, SCML, CSV, FDSN text, or the URL of an FDSN event query"),
+    "inventory": ("FILE", "StationXML, SCML, dataless SEED, RESP, a folder, or an FDSN URL"),
+    "waveforms": ("FILE_OR_FOLDER", "miniSEED or SAC files, an SDS archive, or an FDSN URL"),
+}
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("input")
-    group.add_argument(
-        "--events",
-        required=True,
-        metavar="FILE",
-        help="QuakeML, SCML, CSV, FDSN text, or the URL of an FDSN event query",
-    )
-    group.add_argument(
-        "--inventory",
-        required=True,
-        metavar="FILE",
-        help="StationXML, SCML, dataless SEED, RESP, a folder of these, or an FDSN service's URL",
-    )
-    group.add_argument(
-        "--waveforms",
-        required=True,
-        metavar="FILE_OR_FOLDER",
-        help="miniSEED or SAC files, an SDS archive, or an FDSN service's URL",
-    )
-    group.add_argument(
-        "--stations", metavar="FILE", help="positions that the inventory lacks, as RESP does"
-    )
-    group.add_argument(
+    add = parser.add_argument_group("input").add_argument
+    for flag, (metavar, formats) in _INPUTS.items():
+        add(f"--{flag}", required=True, metavar=metavar, help=formats)
+    add("--stations", metavar="FILE", help="positions that the inventory lacks, as RESP does")
+    add(
         "--streams",
         default="",
         metavar="PATTERNS",
         help="read only these, like 'D0.*.*.?HZ,IU.PET'",
     )
-    group.add_argument(
+    add(
         "--waveform-unit",
         metavar="UNIT",
         help="of records already corrected to ground motion, like m/s, nm or m/s^2; or counts",
     )
-    group.add_argument(
-        "--default-depth", type=float, metavar="KM", help="for events that have no depth"
-    )
-    group.add_argument(
-        "--jobs", type=_jobs, default=1, metavar="N", help="processes to use; 0 for one a core"
-    )
+    add("--default-depth", type=float, metavar="KM", help="for events that have no depth")
+    add("--jobs", type=_jobs, default=1, metavar="N", help="processes to use; 0 for one a core")
     add_spelling_arguments(parser)
 
 
 def open_archive(arguments: argparse.Namespace) -> Archive:
     """Read the catalogue and the inventory, and find the waveforms."""
     forget_warnings()
-    for flag in ("events", "inventory", "waveforms"):
+    for flag in _INPUTS:
         if not getattr(arguments, flag):
             raise InputError(f"--{flag} is empty")
     unit = _unit(arguments.waveform_unit)
@@ -87,20 +71,6 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
     if not inventory.has_positions:
         raise InputError(f"{arguments.inventory} holds no position of a station; give --stations")
     return Archive(events, inventory, waveforms, unit)
-
-
-def refuse_to_overwrite(arguments: argparse.Namespace, *outputs: Path | None) -> None:
-    """Raise InputError if an output is one of the inputs, or another output."""
-    flags = ("events", "inventory", "waveforms", "stations", "calibration", "zone_file", "moments")
-    taken = {
-        Path(name).resolve(): f"--{flag.replace('_', '-')}"
-        for flag in flags
-        if (name := getattr(arguments, flag, None)) and os.path.lexists(name)
-    }
-    for output in filter(None, outputs):
-        if output.resolve() in taken and not output.is_char_device():
-            raise InputError(f"cannot write {output}: it is also {taken[output.resolve()]}")
-        taken[output.resolve()] = "another output"
 
 
 def _events(arguments: argparse.Namespace) -> list[Event]:

@@ -8,13 +8,13 @@ from itertools import groupby
 from codakc.cli.check import FOUND_PROBLEMS, report
 from codakc.cli.host_options import add_root_argument, opened_installation
 from codakc.errors import InputError
-from codakc.install.check_bridge import check_bridge
-from codakc.install.configuration import read_configuration
-from codakc.install.editing import Edit
-from codakc.install.installation import SCAMP_ALIAS, SCCODA, Installation
-from codakc.install.installing import apply_settings, install_files
-from codakc.install.launcher import REMEDY, launcher_text
-from codakc.install.needs import wanted_edits
+from codakc.host.setup.checks.bridge import check_bridge
+from codakc.host.setup.config_files import Edit
+from codakc.host.setup.configuration import read_configuration
+from codakc.host.setup.installation import SCAMP_ALIAS, SCCODA, Installation
+from codakc.host.setup.launcher import REMEDY, launcher_text
+from codakc.host.setup.needs import wanted_edits
+from codakc.host.setup.steps import apply_settings, install_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

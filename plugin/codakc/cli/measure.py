@@ -1,35 +1,37 @@
 """``codakc measure``."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing
+from functools import partial
 from pathlib import Path
 
 from codakc.archive.archive import Archive
-from codakc.archive.measuring import Measurer
-from codakc.archive.running import for_each_event
-from codakc.calibration.files import calibration_for
-from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
+from codakc.archive.event_loop import for_each_event
+from codakc.archive.measurers import Measurer
+from codakc.calibration.energy_class.reader import calibration_for
+from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
     open_output,
+    refuse_to_overwrite,
     settings_from,
 )
 from codakc.errors import InputError
-from codakc.kernel.results import EventResult
+from codakc.kernel.energy_class.results import EventResult
 from codakc.settings import OPTIONS
-from codakc.writers.bulletin_writer import write_quakeml, write_scml
-from codakc.writers.csv_writer import write_csv
-from codakc.writers.json_writer import write_json
-from codakc.writers.table_writer import write_table
+from codakc.writers.bulletin import write_classes
+from codakc.writers.energy_class.as_csv import write_csv
+from codakc.writers.energy_class.as_json import write_json
+from codakc.writers.energy_class.as_table import write_table
 
-WRITERS = {
+WRITERS: dict[str, Callable[..., None]] = {
     "table": write_table,
     "json": write_json,
     "csv": write_csv,
-    "quakeml": write_quakeml,
-    "scml": write_scml,
+    "quakeml": partial(write_classes, quakeml=True),
+    "scml": partial(write_classes, quakeml=False),
 }
 
 
@@ -82,7 +84,7 @@ def _measuring(
     if report is None:
         return closing(for_each_event(archive, measurer, jobs))
     # Matplotlib takes longer to load than most runs take.
-    from codakc.report.run import reporting
+    from codakc.report.measure.page import reporting
 
     return reporting(report, archive, measurer, jobs)
 

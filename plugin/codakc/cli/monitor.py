@@ -4,6 +4,7 @@ import argparse
 import logging
 import math
 from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,21 @@ from codakc.cli.options import (
     add_output_arguments,
     add_spelling_arguments,
     open_output,
+    refuse_to_overwrite,
     spelling_from,
 )
 from codakc.errors import InputError
+from codakc.host.datamodel.station_classes import read_database
 from codakc.monitor.analysis import analyse
+from codakc.monitor.anomalies.evidence import EpochDates
 from codakc.monitor.choices import Choices
-from codakc.monitor.evidence import EpochDates
 from codakc.monitor.marks import Mark, read_marks
 from codakc.monitor.output import write_json, write_table
-from codakc.monitor.sources.database import read_database
+from codakc.monitor.series.values import Collector, Values
 from codakc.monitor.sources.files import read_file
-from codakc.monitor.sources.results import time_of
-from codakc.monitor.values import Collector, Values
-from codakc.readers.files import files_below
-from codakc.readers.inventory import read_inventory
+from codakc.readers.inventory.stations import read_inventory
+from codakc.readers.text.dates import time_of
+from codakc.readers.text.files import files_below
 from codakc.textfiles import whole_file
 
 WRITERS = {"table": write_table, "json": write_json}
@@ -106,13 +108,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.results and arguments.database is None:
         raise InputError("give --results or --database")
-    files = [file for path in arguments.results for file in files_below(path)]
-    _refuse_overwriting(arguments, files)
+    arguments.results = [file for path in arguments.results for file in files_below(path)]
+    refuse_to_overwrite(arguments, arguments.output, arguments.report)
     choices, marks = _choices(arguments), _marks(arguments)
     with ExitStack() as outputs:
         out = outputs.enter_context(open_output(arguments.output))
         report = arguments.report and outputs.enter_context(whole_file(arguments.report))
-        values, epochs = _read(arguments, files)
+        values, epochs = _read(arguments)
         for code in {code for mark in marks for code in mark.stations}:
             if not any(map(Mark(0, "", (code,)).concerns, values.stations)):
                 log.warning("a mark names %s, which is not in the results", code)
@@ -120,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
         if not any(station.searched for station in findings.stations):
             log.warning("no station has enough values to be searched")
         if report:
-            from codakc.monitor.report import write_report  # Matplotlib is slow to load.
+            from codakc.report.monitor.page import write_report
 
             write_report(findings, marks, report)
         WRITERS[arguments.format](findings, out)
@@ -128,7 +130,7 @@ def run(arguments: argparse.Namespace) -> int:
     return CURRENT_ANOMALY if current and arguments.fail_on_anomaly else 0
 
 
-def _read(arguments: argparse.Namespace, files: list[Path]) -> tuple[Values, EpochDates | None]:
+def _read(arguments: argparse.Namespace) -> tuple[Values, EpochDates | None]:
     collector = Collector()
     epochs: dict[str, list[float]] = {}
     if arguments.database is not None:
@@ -138,7 +140,7 @@ def _read(arguments: argparse.Namespace, files: list[Path]) -> tuple[Values, Epo
         for stream, spans in read_inventory(arguments.inventory).epochs.items():
             dates_s = (each for span in spans for each in (span.start_time_s, span.end_time_s))
             epochs.setdefault(stream, []).extend(filter(math.isfinite, dates_s))
-    for file in files:
+    for file in arguments.results:
         read_file(file, collector, arguments.type, spelling_from(arguments))
     values = collector.values()
     if not values.stations:
@@ -151,17 +153,10 @@ def _read(arguments: argparse.Namespace, files: list[Path]) -> tuple[Values, Epo
 
 def _choices(arguments: argparse.Namespace) -> Choices:
     since = (text.rpartition("=") for text in arguments.since)
-    return Choices(
-        min_class=arguments.min_class,
-        max_depth_km=arguments.max_depth_km,
-        swarm_days=arguments.swarm_days,
-        group_size=arguments.group_size,
-        min_stations=arguments.min_stations,
-        min_shift=arguments.min_shift,
-        significance=arguments.significance,
-        since_s={station: _time_s("--since", date) for station, _, date in since},
-        exclude=tuple(arguments.exclude),
-    )
+    since_s = {station: _time_s("--since", date) for station, _, date in since}
+    given: dict[str, Any] = {each.name: vars(arguments).get(each.name) for each in fields(Choices)}
+    given.update(since_s=since_s, exclude=tuple(arguments.exclude))
+    return Choices(**given)
 
 
 def _marks(arguments: argparse.Namespace) -> list[Mark]:
@@ -175,11 +170,3 @@ def _time_s(flag: str, text: str) -> float:
         return time_of(text)
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
-
-
-def _refuse_overwriting(arguments: argparse.Namespace, files: list[Path]) -> None:
-    taken = {path.resolve() for path in (*files, arguments.inventory, arguments.marks) if path}
-    for path in filter(None, (arguments.output, arguments.report)):
-        if path.resolve() in taken and not path.is_char_device():
-            raise InputError(f"{path} would be overwritten: it is also an input or output")
-        taken.add(path.resolve())

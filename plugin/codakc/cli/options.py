@@ -2,16 +2,22 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
-from codakc.readers.dates import DATE_ORDERS
-from codakc.readers.tables import Spelling
+from codakc.errors import InputError
+from codakc.readers.text.dates import DATE_ORDERS
+from codakc.readers.text.tables import Spelling
 from codakc.settings import OPTIONS, Settings
 from codakc.textfiles import whole_file
+
+_FLAGS_THAT_ARE_READ = (
+    "events inventory waveforms stations calibration zone_file moments results marks"
+)
 
 
 def flag_of(name: str) -> str:
@@ -69,3 +75,17 @@ def open_output(path: Path | None) -> AbstractContextManager[TextIO]:
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="replace")
     return nullcontext(sys.stdout)
+
+
+def refuse_to_overwrite(arguments: argparse.Namespace, *outputs: Path | None) -> None:
+    """Raise InputError if an output is one of the inputs, or another output."""
+    taken = {}
+    for flag in _FLAGS_THAT_ARE_READ.split():
+        given = getattr(arguments, flag, None)
+        for name in filter(None, given if isinstance(given, list) else [given]):
+            if os.path.lexists(name):
+                taken[Path(name).resolve()] = flag_of(flag)
+    for output in filter(None, outputs):
+        if output.resolve() in taken and not output.is_char_device():
+            raise InputError(f"{output} would be overwritten: it is also {taken[output.resolve()]}")
+        taken[output.resolve()] = "another output"

@@ -4,26 +4,28 @@ import argparse
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-from codakc.archive.running import for_each_event
-from codakc.cli.inputs import add_input_arguments, open_archive, refuse_to_overwrite
+from codakc.archive.event_loop import for_each_event
+from codakc.archive.measurers import read_envelopes, spectrum_of
+from codakc.calibration.spectrum.files import calibration_text, read_calibration
+from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
     open_output,
+    refuse_to_overwrite,
     spelling_from,
 )
 from codakc.errors import InputError
-from codakc.spectra.envelopes import EnvelopeReader
-from codakc.spectra.files import calibration_text, read_calibration
-from codakc.spectra.measuring import SpectrumMeasurer
-from codakc.spectra.moments import catalogue_moments, read_moments
-from codakc.spectra.results import EventSpectrum
-from codakc.spectra.typecurves import CLUSTER_RADIUS_KM
-from codakc.spectra.writers import WRITERS
+from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM
+from codakc.kernel.spectrum.envelopes import EnvelopeReader
+from codakc.kernel.spectrum.results import EventSpectrum
+from codakc.readers.catalogue.moments import catalogue_moments, read_moments
 from codakc.textfiles import whole_file
+from codakc.writers.spectrum import WRITERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,8 +72,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _calibrate(arguments: argparse.Namespace) -> None:
     # SciPy and Matplotlib take longer to load than an event takes to measure.
-    from codakc.spectra.calibrating import calibrate
-    from codakc.spectra.summary import provenance, summary_lines
+    from codakc.fitting.spectrum.fit import calibrate
+    from codakc.fitting.spectrum.summary import provenance, summary_lines
 
     if not 0 <= arguments.cluster_radius < 1000:
         raise InputError("--cluster-radius must be from 0 to 1000 km")
@@ -82,13 +84,13 @@ def _calibrate(arguments: argparse.Namespace) -> None:
                 known_mw = read_moments(arguments.moments, archive.events, spelling_from(arguments))
             else:
                 known_mw = catalogue_moments(archive.events)
-            reader = EnvelopeReader(gain_only=arguments.gain_only)
+            reader = partial(read_envelopes, EnvelopeReader(gain_only=arguments.gain_only))
             events = list(for_each_event(archive, reader, arguments.jobs))
             fitted = calibrate(events, known_mw, arguments.cluster_radius)
             origins = provenance(fitted) | {"gain_only": arguments.gain_only}
             out.write(calibration_text(replace(fitted.calibration, provenance=origins)))
         if page:
-            from codakc.spectra.reports import write_calibration_report
+            from codakc.report.spectra.pages import write_calibration_report
 
             write_calibration_report(fitted, page)
     print(*summary_lines(fitted), sep="\n")
@@ -99,13 +101,13 @@ def _measure(arguments: argparse.Namespace) -> None:
     bands = [each.band for each in calibration.bands]
     with _open_report(arguments.report) as page:
         with open_output(arguments.output) as out:
-            measurer = SpectrumMeasurer(calibration, arguments.gain_only)
+            measurer = partial(spectrum_of, calibration, arguments.gain_only)
             archive = open_archive(arguments)
             events: Iterable[EventSpectrum] = for_each_event(archive, measurer, arguments.jobs)
             events = list(events) if page else events
             WRITERS[arguments.format](events, bands, out)
         if page:
-            from codakc.spectra.reports import write_spectra_report
+            from codakc.report.spectra.pages import write_spectra_report
 
             write_spectra_report(list(events), calibration, page)
 

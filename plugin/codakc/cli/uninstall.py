@@ -3,7 +3,7 @@
 import argparse
 
 from codakc.cli.host_options import add_root_argument, opened_installation
-from codakc.install.installing import uninstall
+from codakc.host.setup.steps import uninstall
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from codakc.calibration.files import BUILT_IN, load_calibration
-from codakc.calibration.model import Calibration
-from codakc.calibration.zones import read_zones
+from codakc.calibration.energy_class.model import Calibration
+from codakc.calibration.energy_class.reader import BUILT_IN, load_with_outlines
 from codakc.errors import InputError
 from codakc.settings import OPTIONS, Settings
 
@@ -82,13 +81,8 @@ def _read_settings(
         for prefix in prefixes:
             for key, text in entries:
                 name = _setting_name(key, prefix, role, prefix == own)
-                if name is None or name in values or not text.strip():
-                    continue
-                try:
-                    values[name] = OPTIONS[name].parse(text)
-                    OPTIONS[name].check(values[name])
-                except InputError as error:
-                    raise InputError(f"{key}: {error}") from None
+                if name is not None and name not in values and text.strip():
+                    values[name] = OPTIONS[name].read(key, text)
     return Settings(**values)
 
 
@@ -129,10 +123,7 @@ def _setting_name(key: str, prefix: str, role: str, own: bool) -> str | None:
 def cached_calibration(settings: Settings, with_scale: bool = True) -> Calibration:
     """The settings' calibration, read again only when its files change."""
     calibration = _calibration(settings.calibration, settings.zone_file, file_stamps(settings))
-    if with_scale:
-        calibration.scale(settings.scale_name)
-    if settings.zone is not None:
-        calibration.require_zone(settings.zone)
+    calibration.require(settings.scale_name if with_scale else None, settings.zone)
     return calibration
 
 
@@ -152,5 +143,4 @@ def _stamp(name: str | None) -> int | None:
 
 @lru_cache(maxsize=64)
 def _calibration(source: str, zone_file: str | None, stamps: Stamps) -> Calibration:
-    calibration = load_calibration(source)
-    return calibration.with_outlines(read_zones(Path(zone_file))) if zone_file else calibration
+    return load_with_outlines(source, zone_file)

@@ -1,10 +1,10 @@
-"""SeisComP's own keys for any amplitude or magnitude, which scamp and scmag apply by themselves."""
+"""SeisComP's own keys for any amplitude or magnitude: limits, corrections, and what enters M."""
 
 import math
 
 from codakc.errors import InputError
 from codakc.host.bindings import Keys, split_list
-from codakc.kernel.geometry import KM_PER_DEGREE
+from codakc.kernel.signal.geometry import KM_PER_DEGREE
 
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3, "deg": KM_PER_DEGREE, "°": KM_PER_DEGREE}
 
@@ -64,3 +64,19 @@ def _number(key: str, text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"{key}: {text!r} is not a number") from None
+
+
+def blacklist_needed(magnitude_type: str, summary: Keys) -> str | None:
+    """The line that scmag.cfg lacks, or None if the type cannot enter the average.
+
+    There, Kc 12 would turn M 5.4 into M 7. ``summary`` holds the keys below ``summaryMagnitude.``.
+    """
+    blacklist = split_list(summary.get("blacklist", ""))
+    whitelist = split_list(summary.get("whitelist", ""))
+    if (
+        summary.get("enabled", "true").strip().lower() == "false"
+        or magnitude_type in blacklist
+        or (whitelist and magnitude_type not in whitelist)
+    ):
+        return None
+    return f"summaryMagnitude.blacklist = {', '.join([*blacklist, magnitude_type])}"

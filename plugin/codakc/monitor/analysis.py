@@ -7,17 +7,18 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
 from codakc.errors import InputError
-from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
-from codakc.monitor import paper, straightening
+from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
+from codakc.kernel.signal.averages import median, step_scatter
+from codakc.monitor import paper
+from codakc.monitor.anomalies.detection import CLASS_RESOLUTION, detect, level_numbers
+from codakc.monitor.anomalies.evidence import Case, EpochDates, Evidence, gather, verdict
+from codakc.monitor.anomalies.segments import Interval
+from codakc.monitor.anomalies.shape import Shape, shape_of
+from codakc.monitor.anomalies.witnesses import Witnesses, witnesses_of
 from codakc.monitor.choices import Choices
-from codakc.monitor.detection import CLASS_RESOLUTION, detect, level_numbers
-from codakc.monitor.evidence import Case, EpochDates, Evidence, gather, verdict
-from codakc.monitor.robust import median, step_scatter
-from codakc.monitor.segments import Interval
-from codakc.monitor.selection import Selection, select
-from codakc.monitor.shape import Shape, shape_of
-from codakc.monitor.values import Rows, Values, take
-from codakc.monitor.witnesses import Witnesses, witnesses_of
+from codakc.monitor.series import linear_scale
+from codakc.monitor.series.selection import Selection, select
+from codakc.monitor.series.values import Rows, Values, take
 
 # A station has stopped when it has missed the events that would have given it this many groups.
 SILENT_GROUPS = 2
@@ -96,10 +97,8 @@ def analyse(values: Values, choices: Choices, epochs: EpochDates | None = None) 
     selection = select(values, choices)
     if selection.events_used == 0:
         raise InputError(f"no event is left to compare stations by: {selection.losses}")
-    if straight := straightening.straightened(selection.values):
-        selection = replace(
-            selection, values=straight, notes=[*selection.notes, straightening.NOTE]
-        )
+    if straight := linear_scale.straightened(selection.values):
+        selection = replace(selection, values=straight, notes=[*selection.notes, linear_scale.NOTE])
     values, detection = selection.values, detect(selection)
     witnesses = witnesses_of(values, level_numbers(values, detection.intervals))
     used_events = np.unique(values.rows.event)

@@ -1,4 +1,4 @@
-"""The settings of the analysis. docs/monitor.md explains each."""
+"""The settings of the analysis. docs/operating/monitor.md explains each."""
 
 import math
 from collections.abc import Mapping

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from codakc.errors import InputError
-from codakc.readers.tables import Spelling, read_table
+from codakc.readers.text.tables import Spelling, read_table
 
 COLUMNS = {"label": ("name", "event", "text"), "stations": ("station", "stream")}
 

@@ -1,14 +1,15 @@
-"""The findings as JSON (format 1) and as a table. docs/monitor.md lists the fields."""
+"""The findings as JSON (format 1) and as a table: docs/reference/monitor-output.md."""
 
 import json
 from dataclasses import asdict
 from typing import Any, TextIO
 
 from codakc.monitor.analysis import Anomaly, Findings, Station
+from codakc.monitor.anomalies.shape import Edge
 from codakc.monitor.paper import Groups, Test
-from codakc.monitor.shape import Edge
 from codakc.times import iso_time
 from codakc.version import __version__
+from codakc.writers.cells import significant
 
 FORMAT_VERSION = 1
 
@@ -120,14 +121,14 @@ def _anomaly_fields(anomaly: Anomaly) -> dict[str, Any]:
         "start": iso_time(anomaly.start_s),
         "end": iso_time(anomaly.end_s),
         "shift": round(anomaly.shift, 3),
-        "p": _significant(anomaly.p),
+        "p": significant(anomaly.p, 3),
         "current": anomaly.current,
         "cause": anomaly.cause,
         "values": anomaly.values,
         "shape": anomaly.shape.name,
         "onset": _edge_fields(anomaly.shape.onset),
         "recovery": _edge_fields(anomaly.shape.recovery),
-        "gain_factor": _significant(anomaly.gain_factor),
+        "gain_factor": significant(anomaly.gain_factor, 3),
         "attenuation_change": round(anomaly.attenuation_change, 3),
         "kolmogorov_smirnov": _test_fields(anomaly.kolmogorov_smirnov),
         "evidence": [asdict(each) for each in anomaly.evidence],
@@ -142,16 +143,12 @@ def _group_fields(groups: Groups, digits: int) -> list[dict[str, Any]]:
     ]
 
 
-def _test_fields(test: Test | None) -> dict[str, float] | None:
-    return {"statistic": round(test.statistic, 3), "p": _significant(test.p)} if test else None
+def _test_fields(test: Test | None) -> dict[str, Any] | None:
+    return {"statistic": round(test.statistic, 3), "p": significant(test.p, 3)} if test else None
 
 
 def _edge_fields(edge: Edge | None) -> list[str] | None:
     return [iso_time(edge.earliest_s), iso_time(edge.latest_s)] if edge else None
-
-
-def _significant(value: float) -> float:
-    return float(f"{value:.3g}")
 
 
 def _day(time_s: float) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import fdtrc
 
 from codakc.arrays import Flags, Floats
-from codakc.kernel.energy_class import CLASS_PER_LG_AMPLITUDE
-from codakc.monitor.robust import IQR_TO_SIGMA, MEDIAN_ERROR_RATIO
+from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
+from codakc.kernel.signal.averages import IQR_TO_SIGMA, MEDIAN_ERROR_RATIO
 
 FREQUENCY_HZ, LAPSE_S, QUALITY_FACTOR = 1.1, 100.0, 150.0
 # The lg amplitude that the normal medium takes from the coda: about 1.

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from urllib.parse import urlencode
 
 from codakc.errors import InputError
-from codakc.kernel.geometry import KM_PER_DEGREE, epicentral_km
-from codakc.kernel.records import Origin, Site
-from codakc.kernel.traveltime import MAX_DISTANCE_KM
-from codakc.readers import miniseed
-from codakc.readers.documents import Document
-from codakc.readers.inventory import Inventory
-from codakc.readers.miniseed import Streams
-from codakc.readers.selection import Selection, is_seismic
-from codakc.readers.waveforms import Gathering
+from codakc.kernel.signal.geometry import KM_PER_DEGREE, epicentral_km
+from codakc.kernel.signal.records import Origin, Site
+from codakc.kernel.signal.traveltime import MAX_DISTANCE_KM
+from codakc.readers.inventory.stations import Inventory
+from codakc.readers.text.documents import Document
+from codakc.readers.waveforms import miniseed
+from codakc.readers.waveforms.file_index import Gathering
+from codakc.readers.waveforms.miniseed import Streams
+from codakc.readers.waveforms.selection import Selection, is_seismic
 from codakc.readers.web import fetch
 from codakc.times import iso_time
 

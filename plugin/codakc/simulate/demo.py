@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from codakc.kernel.records import Origin
+from codakc.kernel.signal.records import Origin
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import (
     CLASS_PER_LG_AMPLITUDE,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.kernel.records import Segment
+from codakc.kernel.signal.records import Segment
 from codakc.simulate.model import Quake, Simulation, Station
 
 FAULTS = ("second_event", "spike", "gap", "dead", "clipped", "wrong_gain")

@@ -12,7 +12,7 @@ import obspy
 from obspy.core import event, inventory
 
 from codakc.errors import InputError
-from codakc.kernel.records import Response
+from codakc.kernel.signal.records import Response
 from codakc.simulate.medium import STEP_S
 from codakc.simulate.model import Quake, Simulation, Station
 from codakc.simulate.seismograms import event_of, records_of

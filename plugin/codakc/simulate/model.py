@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from codakc.arrays import Complexes, Floats
-from codakc.kernel.geometry import epicentral_km
-from codakc.kernel.records import Origin, Response, Site, Span
+from codakc.kernel.signal.geometry import epicentral_km
+from codakc.kernel.signal.records import Origin, Response, Site, Span
 from codakc.simulate.medium import DENSITY_KG_M3, Medium
 
 CLASS_PER_LG_AMPLITUDE = 1.6

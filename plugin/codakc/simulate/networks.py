@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from codakc.kernel.geometry import KM_PER_DEGREE
-from codakc.kernel.records import Origin, Site
+from codakc.kernel.signal.geometry import KM_PER_DEGREE
+from codakc.kernel.signal.records import Origin, Site
 from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Station, brune_corner_hz
 
 AVACHA_BAY_DEG = (52.6, 159.6)

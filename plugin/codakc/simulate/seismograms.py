@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from codakc.arrays import Complexes, Floats
-from codakc.kernel.records import Channel, Picks, Record, Response
-from codakc.readers.events import Event
+from codakc.kernel.signal.records import Channel, Picks, Record, Response
+from codakc.readers.catalogue.events import Event
 from codakc.simulate.faults import FAULTS, spoil
 from codakc.simulate.medium import STEP_S
 from codakc.simulate.model import Quake, Simulation, Station

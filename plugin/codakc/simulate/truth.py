@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.calibration.files import load_calibration
-from codakc.kernel.filters import Seismograph
-from codakc.kernel.records import Span
+from codakc.calibration.energy_class.reader import load_calibration
+from codakc.kernel.signal.filters import Seismograph
+from codakc.kernel.signal.records import Span
 from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Simulation, Station
 from codakc.simulate.seismograms import planted
 from codakc.times import iso_time

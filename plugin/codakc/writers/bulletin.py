@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from tempfile import TemporaryFile
 from typing import Any, TextIO
 
 from lxml import etree
 
-from codakc.kernel.records import Origin
+from codakc.kernel.energy_class.method_id import AmplitudeFields
+from codakc.kernel.energy_class.results import EventResult
+from codakc.kernel.signal.records import Origin
+from codakc.settings import Settings
 from codakc.times import iso_time
+from codakc.writers.entries import EventEntry, MagnitudeEntry, StationEntry, class_entry
 
 Element = Any
 
@@ -28,46 +31,10 @@ _SCML = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class AmplitudeEntry:
-    type: str
-    value: float
-    unit: str
-    start_time_s: float
-    length_s: float
-    snr: float | None
-    method_id: str
-    scaling_time_s: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class StationEntry:
-    stream: str
-    value: float
-    uncertainty: float | None
-    used: bool
-    amplitude: AmplitudeEntry | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class MagnitudeEntry:
-    type: str
-    value: float
-    uncertainty: float | None
-    method: str
-    station_count: int
-    stations: Sequence[StationEntry] = ()
-    may_enter_m: bool = True
-
-
-@dataclass(frozen=True, kw_only=True)
-class EventEntry:
-    """``comments`` carry the reasons for records that have no value."""
-
-    id: str
-    origin: Origin | None
-    magnitudes: Sequence[MagnitudeEntry]
-    comments: Sequence[str] = ()
+def write_classes(
+    events: Iterable[EventResult], settings: Settings, out: TextIO, *, quakeml: bool
+) -> None:
+    write_bulletin((class_entry(each, settings.method) for each in events), quakeml, out)
 
 
 def write_bulletin(events: Iterable[EventEntry], quakeml: bool, out: TextIO) -> None:
@@ -186,7 +153,7 @@ class _Builder:
         _add(element, passedQC=None if self.quakeml else str(entry.used).lower())
         return element
 
-    def amplitude(self, entry: AmplitudeEntry, station: StationEntry, origin_id: str) -> Element:
+    def amplitude(self, entry: AmplitudeFields, station: StationEntry, origin_id: str) -> Element:
         element = self.public("amplitude", _amplitude_id(entry, station, origin_id))
         _add(element, type=entry.type)
         value_tag = "genericAmplitude" if self.quakeml else "amplitude"
@@ -210,7 +177,7 @@ class _Builder:
         return element
 
 
-def _amplitude_id(entry: AmplitudeEntry, station: StationEntry, origin_id: str) -> str:
+def _amplitude_id(entry: AmplitudeFields, station: StationEntry, origin_id: str) -> str:
     return f"{origin_id}/{entry.type}/{station.stream}"
 
 

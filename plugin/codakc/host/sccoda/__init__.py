@@ -1,1 +1,1 @@
-"""The module that measures each event's preferred origin in real time. docs/sccoda.md."""
+"""The module that measures each event's preferred origin in real time. docs/operating/sccoda.md."""

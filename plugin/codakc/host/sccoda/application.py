@@ -13,13 +13,13 @@ from seiscomp import client, core, datamodel
 
 from codakc.errors import InputError
 from codakc.host.bindings import class_types
-from codakc.host.database import Database, DatabaseError
-from codakc.host.network import Network
-from codakc.host.objects import posix_s
-from codakc.host.sccoda.assignments import Types
-from codakc.host.sccoda.classes import ClassProduct
+from codakc.host.datamodel.database import Database, DatabaseError
+from codakc.host.datamodel.network import Network
+from codakc.host.datamodel.objects import posix_s
+from codakc.host.sccoda.classes.assignments import Types
+from codakc.host.sccoda.classes.product import ClassProduct
 from codakc.host.sccoda.context import Context, Store
-from codakc.host.sccoda.feed import Source
+from codakc.host.sccoda.data.feed import Source
 from codakc.host.sccoda.flags import FLAGS
 from codakc.host.sccoda.logs import log_to_host
 from codakc.host.sccoda.options import read_module_options
@@ -184,7 +184,7 @@ class Sccoda(client.Application):  # type: ignore[misc]
     def _new_schedule(self, store: Store, *, awaits_scmag: bool) -> Schedule:
         context = Context(
             store=store,
-            stations=self._network,
+            network=self._network,
             source=self._source(),
             options=self._options,
             is_asked=self._is_asked,

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from codakc.host.events import HostEvent, StoredAmplitude
-from codakc.host.sccoda.feed import Source
+from codakc.host.datamodel.events import HostEvent, StoredAmplitude
+from codakc.host.datamodel.network import Network
+from codakc.host.sccoda.data.feed import Source
 from codakc.host.sccoda.options import ModuleOptions
-from codakc.host.sccoda.stations import Stations
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Context:
     """
 
     store: Store
-    stations: Stations
+    network: Network
     source: Source
     options: ModuleOptions
     is_asked: bool = False

@@ -1,18 +1,16 @@
 """sccoda's own settings, once. Its descriptor and the reference page come from here."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
-from codakc.errors import InputError
 from codakc.host.bindings import Keys
-from codakc.settings import Option
+from codakc.settings import Option, setting
 
 GROUP = "codakc"
 
 
 def _number(default: float, key: str, unit: str, limits: tuple[float, float], text: str) -> Any:
-    option = Option(key, "double", "module", text, unit=unit, limits=limits)
-    return field(default=default, metadata={"option": option})
+    return setting(default, key, "double", "module", text, unit=unit, limits=limits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,13 +75,8 @@ MODULE_OPTIONS: dict[str, Option] = {
 
 
 def read_module_options(module: Keys) -> ModuleOptions:
-    values: dict[str, Any] = {}
-    for name, option in MODULE_OPTIONS.items():
-        key = f"{GROUP}.{option.key}"
-        if module.get(key, "").strip():
-            try:
-                values[name] = option.parse(module[key])
-                option.check(values[name])
-            except InputError as error:
-                raise InputError(f"{key}: {error}") from None
-    return ModuleOptions(**values)
+    keys = {name: f"{GROUP}.{option.key}" for name, option in MODULE_OPTIONS.items()}
+    given = {name: key for name, key in keys.items() if module.get(key, "").strip()}
+    return ModuleOptions(
+        **{n: MODULE_OPTIONS[n].read(key, module[key]) for n, key in given.items()}
+    )

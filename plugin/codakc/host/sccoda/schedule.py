@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable
 
-from codakc.host.database import DatabaseError
+from codakc.host.datamodel.database import DatabaseError
 from codakc.host.sccoda.task import Task
 
 log = logging.getLogger(__name__)

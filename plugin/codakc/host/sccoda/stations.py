@@ -3,26 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Protocol
 
-from codakc.host.bindings import Keys
-from codakc.host.events import Arrival, Solution
+from codakc.host.datamodel.events import Arrival, Solution
+from codakc.host.datamodel.network import Network
 from codakc.host.sccoda.options import ModuleOptions
-from codakc.kernel.network import INSTRUMENT_ORDER, preference
-from codakc.kernel.records import Origin, Record
-
-
-class Stations(Protocol):
-    """What host/network.py offers."""
-
-    @property
-    def module_keys(self) -> Keys: ...
-
-    def keys_at(self, station: str) -> Keys: ...
-
-    def nearest_first(self, origin: Origin) -> list[str]: ...
-
-    def sensors_at(self, station: str, time_s: float) -> list[Record]: ...
+from codakc.kernel.energy_class.event import INSTRUMENT_ORDER, preference
+from codakc.kernel.signal.records import Record
 
 
 @dataclass(frozen=True)
@@ -34,33 +20,33 @@ class Candidate:
     arrival: Arrival | None
 
 
-def candidates(solution: Solution, stations: Stations, options: ModuleOptions) -> list[Candidate]:
+def candidates(solution: Solution, network: Network, options: ModuleOptions) -> list[Candidate]:
     """The picked stations, and the nearest others, without which a few could escape the vote."""
     arrivals = solution.first_p_arrivals(options.least_arrival_weight)
     if not arrivals:
         return []
-    picked = [_candidate(each, solution, stations, arrivals[each]) for each in sorted(arrivals)]
-    witnesses = _witnesses(solution, stations, arrivals)
+    picked = [_candidate(each, solution, network, arrivals[each]) for each in sorted(arrivals)]
+    witnesses = _witnesses(solution, network, arrivals)
     return [*picked, *islice(witnesses, int(options.max_witnesses))]
 
 
 def _witnesses(
-    solution: Solution, stations: Stations, arrivals: Mapping[str, Arrival]
+    solution: Solution, network: Network, arrivals: Mapping[str, Arrival]
 ) -> Iterator[Candidate]:
-    for station in stations.nearest_first(solution.origin):
+    for station in network.nearest_first(solution.origin):
         if station not in arrivals:
-            witness = _candidate(station, solution, stations, None)
+            witness = _candidate(station, solution, network, None)
             if witness.sensors:
                 yield witness
 
 
 def _candidate(
-    station: str, solution: Solution, stations: Stations, arrival: Arrival | None
+    station: str, solution: Solution, network: Network, arrival: Arrival | None
 ) -> Candidate:
     picks = solution.picks_at(station)
     sensors = [
         replace(sensor, picks=picks)
-        for sensor in stations.sensors_at(station, solution.origin.time_s)
+        for sensor in network.sensors_at(station, solution.origin.time_s)
         if sensor.site is not None and _is_usable(sensor, arrival)
     ]
     return Candidate(station, tuple(sorted(sensors, key=preference)), arrival)

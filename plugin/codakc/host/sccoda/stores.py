@@ -8,12 +8,18 @@ from typing import Any
 
 from seiscomp import datamodel, io
 
-from codakc import method_id
 from codakc.errors import InputError
-from codakc.host.database import Database
-from codakc.host.events import HostEvent, StoredAmplitude
-from codakc.host.objects import amplitude_object, amplitude_of, children, if_set, solution_of
+from codakc.host.datamodel.database import Database
+from codakc.host.datamodel.events import HostEvent, StoredAmplitude
+from codakc.host.datamodel.objects import (
+    amplitude_object,
+    amplitude_of,
+    children,
+    if_set,
+    solution_of,
+)
 from codakc.host.sccoda.context import Lost
+from codakc.kernel.energy_class import method_id
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from codakc.host.events import HostEvent
-from codakc.host.sccoda.classes import ClassProduct
+from codakc.host.datamodel.events import HostEvent
+from codakc.host.sccoda.classes.product import ClassProduct
 from codakc.host.sccoda.context import Context
-from codakc.host.sccoda.feed import Feed
+from codakc.host.sccoda.data.feed import Feed
+from codakc.host.sccoda.data.waiting import Moment, Need, Reached, Watch, clock_time_s
 from codakc.host.sccoda.stations import candidates
-from codakc.host.sccoda.waiting import Moment, Need, Reached, Watch, clock_time_s
-from codakc.kernel.records import Record
+from codakc.kernel.signal.records import Record
 
 log = logging.getLogger(__name__)
 
@@ -91,7 +91,7 @@ class Task:
             part.watch.expect(())
             part.is_finished = True
         if event is not None and not event.is_dismissed:
-            found = candidates(event.preferred, context.stations, context.options)
+            found = candidates(event.preferred, context.network, context.options)
             if not found:
                 log.info("%s: origin %s has no P arrival in use", event.id, event.origin.id)
             for part in self._parts if found else ():

@@ -3,10 +3,10 @@
 import numpy as np
 
 from codakc.arrays import Floats, Integers
-from codakc.kernel.joining import flaws_where
-from codakc.kernel.reasons import Reason
-from codakc.kernel.records import Channel
-from codakc.kernel.traces import Flaw, Trace
+from codakc.kernel.signal.joining import flaws_where
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import Channel
+from codakc.kernel.signal.traces import Flaw, Trace
 
 # Levels are in parts of the largest swing on one side.
 LOWEST_LEVEL = 0.7

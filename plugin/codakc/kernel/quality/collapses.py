@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from codakc.kernel.averages import mean_row
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
-from codakc.kernel.reasons import Reason
-from codakc.kernel.traces import Flaw
+from codakc.kernel.signal.averages import mean_row
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.traces import Flaw
 
 # The fastest believable decay of power: t^-4, and 0.04 in lg each second.
 FASTEST_EXPONENT = 4.0

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from codakc.kernel.quality.clipping import find_clipping
 from codakc.kernel.quality.glitches import find_flat_stretches, find_spikes, find_straight_lines
-from codakc.kernel.records import Channel
-from codakc.kernel.traces import Flaw, Trace
+from codakc.kernel.signal.records import Channel
+from codakc.kernel.signal.traces import Flaw, Trace
 
 TOUCHING_S = 0.5
 

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from codakc.kernel.averages import mean_of
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
-from codakc.kernel.reasons import Reason
-from codakc.kernel.records import Span
-from codakc.kernel.traces import Flaw
+from codakc.kernel.signal.averages import mean_of
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import Span
+from codakc.kernel.signal.traces import Flaw
 
 DIRECT_S = 10
 LEAST_FALL_LG = 0.25

@@ -5,9 +5,9 @@ Pg, Sn and Lg are steps up too, so only what no single earthquake shows is held 
 
 import numpy as np
 
-from codakc.kernel.averages import mean_row
 from codakc.kernel.quality.envelopes import Envelopes, rises, running_sums
-from codakc.kernel.traveltime import Onsets
+from codakc.kernel.signal.averages import mean_row
+from codakc.kernel.signal.traveltime import Onsets
 
 # A long rupture, and Pg after Pn, take up to this long to build up.
 P_GROUP_S = 20.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from codakc.arrays import Flags, Floats, Integers
-from codakc.kernel.traces import Flaw, Trace
+from codakc.kernel.signal.traces import Flaw, Trace
 
 OCTAVES_FROM_HZ = (2.0, 4.0, 8.0)
 FRAME_S = 2.0

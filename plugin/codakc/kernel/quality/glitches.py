@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from codakc.arrays import Integers
-from codakc.kernel.joining import flaws_where
-from codakc.kernel.reasons import Reason
-from codakc.kernel.traces import Flaw, Trace
+from codakc.kernel.signal.joining import flaws_where
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.traces import Flaw, Trace
 
 SLICE_S = 0.25
 LEAST_SLICE_SAMPLES = 5

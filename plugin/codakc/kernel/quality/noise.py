@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codakc.kernel.reasons import Reason
-from codakc.kernel.records import Span
-from codakc.kernel.traces import Flaw, Trace
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import Span
+from codakc.kernel.signal.traces import Flaw, Trace
 
 PIECE_S = 5.0
 # Steady noise varies by less between pieces of 5 s.

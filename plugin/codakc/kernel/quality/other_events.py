@@ -12,8 +12,8 @@ import numpy as np
 from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes, lg_slow_decay, rises, running_sums
 from codakc.kernel.quality.shares import lg_shares_of
-from codakc.kernel.records import Span
-from codakc.kernel.traveltime import Onsets
+from codakc.kernel.signal.records import Span
+from codakc.kernel.signal.traveltime import Onsets
 
 LEAST_BEFORE_S = 4
 
@@ -82,7 +82,7 @@ def _steps_and_swells(
     late = at_s >= SURFACE_WAVES_UNTIL * direct_end_s
     steps = TRUST_BY_BANDS[bands - 1] * rises(weights @ levels, at, STEP_BEFORE_S, STEP_AFTER_S)
     swells = SWELL_TRUST * rises(levels[0], at, SWELL_BEFORE_S, SWELL_AFTER_S)
-    return steps * in_coda, swells * (in_coda & late)
+    return np.where(in_coda, steps, 0.0), np.where(in_coda & late, swells, 0.0)
 
 
 def _arrival(first: int, steps: Floats, swells: Floats) -> int:

@@ -8,8 +8,8 @@ import numpy as np
 
 from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
-from codakc.kernel.records import Span
-from codakc.kernel.traveltime import Onsets
+from codakc.kernel.signal.records import Span
+from codakc.kernel.signal.traveltime import Onsets
 
 # The level before an arrival. Just after S it falls too steeply to say what should follow.
 BASELINE_S, LEAST_BASELINE_S, STEEP_S = 20, 4, 8

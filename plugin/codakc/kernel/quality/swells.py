@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from codakc.kernel.averages import mean_row
 from codakc.kernel.quality.envelopes import Envelopes, lg_slow_decay, rises
-from codakc.kernel.records import Span
+from codakc.kernel.signal.averages import mean_row
+from codakc.kernel.signal.records import Span
 
 # Direct waves that end this late have come about 110 km.
 REGIONAL_FROM_S = 35.0

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from codakc.monitor.series.values import Collector
 from codakc.monitor.sources.bulletins import read_bulletin
 from codakc.monitor.sources.results import read_json
 from codakc.monitor.sources.tables import read_csv
-from codakc.monitor.values import Collector
-from codakc.readers.decoding import decode
-from codakc.readers.documents import Document
-from codakc.readers.files import wide_encoding
-from codakc.readers.tables import Spelling
+from codakc.readers.text.decoding import decode
+from codakc.readers.text.documents import Document
+from codakc.readers.text.files import wide_encoding
+from codakc.readers.text.tables import Spelling
 
 
 def read_file(path: Path, collector: Collector, magnitude_type: str, how: Spelling) -> None:

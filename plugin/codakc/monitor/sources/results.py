@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from codakc.errors import InputError
-from codakc.monitor.values import NAN, Collector
-from codakc.readers.dates import parse_moment
+from codakc.monitor.series.values import NAN, Collector
+from codakc.readers.text.dates import time_of
 
 FORMAT_VERSION = 1
 RECORD_FIELDS = ("delta_st", "lg_s120", "distance_km", "alpha_per_s", "ac100", "direct_amplitude")
@@ -39,18 +39,6 @@ def read_json(path: Path, text: str, collector: Collector) -> None:
     events = document.get("events") if isinstance(document, dict) else None
     if not isinstance(events, list) or any(events):
         raise InputError(f"{path} is not the JSON of codakc measure: it needs events with stations")
-
-
-def time_of(text: str) -> float:
-    """POSIX seconds of a date that reads only one way. Raises ValueError."""
-    try:
-        moment = parse_moment(text.strip())
-    except ValueError as error:
-        raise ValueError(f"{text!r} {error}") from None
-    readings_s = set(moment.readings_s.values())
-    if len(readings_s) > 1:
-        raise ValueError(f"{text!r} is ambiguous; write it like 2019-07-06")
-    return readings_s.pop()
 
 
 def collect_event(event: dict[str, Any], collector: Collector) -> None:

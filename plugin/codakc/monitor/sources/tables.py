@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from codakc.errors import InputError
+from codakc.monitor.series.values import Collector
 from codakc.monitor.sources.results import RECORD_FIELDS, collect_event, number_of
-from codakc.monitor.values import Collector
-from codakc.readers.tables import Spelling, Table
+from codakc.readers.text.tables import Spelling, Table
 
 COLUMNS = {
     "event": ("event id", "id", "evid", "событие"),

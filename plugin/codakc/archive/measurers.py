@@ -1,0 +1,57 @@
+"""The work that ``for_each_event`` does on one event of an archive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from codakc.archive.archive import DEFAULT_SPAN_S, Archive
+from codakc.calibration.energy_class.model import Calibration
+from codakc.calibration.spectrum.model import SpectralCalibration
+from codakc.kernel.energy_class.event import measure_event
+from codakc.kernel.energy_class.results import EventResult
+from codakc.kernel.signal.records import Record, Span
+from codakc.kernel.spectrum.envelopes import EVENT_SPAN_S, EnvelopeReader, EventEnvelopes
+from codakc.kernel.spectrum.event import measure_spectrum
+from codakc.kernel.spectrum.results import EventSpectrum
+from codakc.readers.catalogue.events import Event
+from codakc.settings import Settings
+
+
+@dataclass(frozen=True)
+class Measurer:
+    """What stays the same from event to event; can be sent to another process."""
+
+    calibration: Calibration
+    settings: Settings
+    delta_st: Mapping[str, float] = field(default_factory=dict)
+    window_s: Span | None = None
+
+    def __call__(self, archive: Archive, event: Event) -> EventResult:
+        return self.measure(event, self.records(archive, event))
+
+    def records(self, archive: Archive, event: Event) -> list[Record]:
+        """The event's records, as far as the scale's curves reach."""
+        curves = self.calibration.scale(self.settings.scale_name).curves.values()
+        end_s = max(curve.end_s for curve in curves) + 10.0
+        return archive.records(event, (DEFAULT_SPAN_S[0], end_s))
+
+    def measure(self, event: Event, records: list[Record]) -> EventResult:
+        return measure_event(
+            event.id,
+            event.origin,
+            records,
+            self.calibration,
+            self.settings,
+            delta_st=self.delta_st,
+            window_s=self.window_s,
+        )
+
+
+def read_envelopes(reader: EnvelopeReader, archive: Archive, event: Event) -> EventEnvelopes:
+    return reader.of_records(event.id, event.origin, archive.records(event, EVENT_SPAN_S))
+
+
+def spectrum_of(
+    calibration: SpectralCalibration, gain_only: bool, archive: Archive, event: Event
+) -> EventSpectrum:
+    reader = EnvelopeReader(tuple(each.band for each in calibration.bands), gain_only)
+    return measure_spectrum(read_envelopes(reader, archive, event), calibration)

@@ -1,1 +1,0 @@
-"""Fit a calibration to a network's own archive."""

@@ -1,0 +1,1 @@
+"""The class calibration and its file."""

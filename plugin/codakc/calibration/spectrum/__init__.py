@@ -1,0 +1,1 @@
+"""The spectral calibration and its file."""

@@ -1,0 +1,88 @@
+"""What ``spectra calibrate`` finds and ``spectra measure`` applies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.calibration.spectrum.path import PathTerm
+from codakc.calibration.spectrum.shape import Hyperbola, Shape
+from codakc.calibration.spectrum.source import Population
+from codakc.calibration.spectrum.typecurves import Cluster, Departure
+from codakc.kernel.signal.bands import Band
+
+LONGEST_CODA_S = 300
+
+
+@dataclass(frozen=True)
+class Decay:
+    """All that is known of one band's coda: the shape, and the network's departure from it.
+
+    ``typecurves`` depart further, for a cluster's number and a site code.
+    """
+
+    shape: Shape
+    departure: Departure | None = None
+    longest_s: float = LONGEST_CODA_S
+    typecurves: Mapping[tuple[int, str], Departure] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class DirectWaves:
+    """How far they usually stand above the start of the coda, in lg. In a basin it is less."""
+
+    by_distance: Hyperbola
+    sites: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class BandModel:
+    """lg moment rate in N m = level - path - site + ``transfer``.
+
+    ``scatter`` is what a station's level varies by, beyond the randomness of its envelope.
+    """
+
+    decay: Decay
+    direct: DirectWaves
+    path: PathTerm
+    sites: Mapping[str, float]
+    scatter: float
+    transfer: float = 0.0
+
+    @property
+    def band(self) -> Band:
+        return self.decay.shape.band
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Standard errors that no single spectrum shows.
+
+    ``station_lg`` is what all bands of a record share, and ``event_mw`` what all records of an
+    event share, the error of the tie included. ``coverage`` turns a standard error of Mw into
+    half a 95 % interval; it exceeds 1.96 when few moments were known.
+    """
+
+    station_lg: float = 0.05
+    event_mw: float = 0.1
+    coverage: float = 1.96
+    corner_lg: float = 0.0
+
+
+@dataclass(frozen=True)
+class SpectralCalibration:
+    """``mw_range`` and ``depths_km`` are those of the events that it was fitted to."""
+
+    bands: Sequence[BandModel]
+    clusters: Sequence[Cluster]
+    depths_km: tuple[float, float]
+    mw_range: tuple[float, float] = (-10.0, 10.0)
+    population: Population = field(default_factory=Population)
+    errors: Errors = field(default_factory=Errors)
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def frequencies_hz(self) -> Floats:
+        return np.array([each.band.centre_hz for each in self.bands])

@@ -1,0 +1,1 @@
+"""Make calibrations from a network's archive."""

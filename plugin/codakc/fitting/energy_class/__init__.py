@@ -1,0 +1,1 @@
+"""Fit a class calibration. fit.py has the steps in order."""

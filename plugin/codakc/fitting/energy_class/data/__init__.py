@@ -1,0 +1,1 @@
+"""First stage: the earthquakes, zones and envelopes that are fitted."""

@@ -1,0 +1,114 @@
+"""The measured envelopes of an archive on one scale, as flat arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from codakc.arrays import Flags, Floats, Integers
+from codakc.errors import InputError
+from codakc.kernel.signal.averages import group_means
+from codakc.kernel.signal.records import Origin, Site
+
+
+class TooLittleDataError(InputError):
+    """The readings cannot support the fit that was asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An earthquake, and what the catalogue says of its size."""
+
+    id: str
+    origin: Origin
+    magnitudes: Mapping[str, float] = field(default_factory=dict)
+    energy_class: float | None = None
+    moment_magnitude: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Readings:
+    """An envelope is one component of one record, and a reading is about 10 s of an envelope.
+
+    ``event``, ``station``, ``vertical``, ``p_s`` and ``s_s`` have an entry for each envelope; the
+    first two index ``sources`` and ``sites``. The other arrays have one for each reading, in the
+    order of envelope and time. ``lg_amplitudes`` is the level at the reading's middle.
+    """
+
+    scale_name: str
+    sources: Sequence[Source]
+    sites: Sequence[Site]
+    event: Integers
+    station: Integers
+    vertical: Flags
+    p_s: Floats
+    s_s: Floats
+    envelope: Integers
+    starts_s: Floats
+    ends_s: Floats
+    lg_amplitudes: Floats
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return (self.starts_s + self.ends_s) / 2
+
+    @cached_property
+    def sizes(self) -> Integers:
+        """How many readings each envelope has."""
+        return np.bincount(self.envelope, minlength=len(self.event))
+
+    @cached_property
+    def places(self) -> Integers:
+        """Each reading's place in its envelope, from 0."""
+        firsts = np.cumsum(self.sizes) - self.sizes
+        return np.asarray(np.arange(len(self.envelope)) - firsts[self.envelope])
+
+    @cached_property
+    def record(self) -> Integers:
+        """A number for each envelope, the same for the components of one record."""
+        pairs = self.event.astype(np.int64) * len(self.sites) + self.station
+        return np.unique(pairs, return_inverse=True)[1]
+
+    @property
+    def record_count(self) -> int:
+        return int(self.record.max(initial=-1)) + 1
+
+    @property
+    def event_count(self) -> int:
+        """The events that have a reading."""
+        return len(np.unique(self.event))
+
+    def code(self, station: int) -> str:
+        """Like ``CI.CLC``."""
+        return f"{self.sites[station].network}.{self.sites[station].station}"
+
+    def envelope_means(self, values: Floats) -> Floats:
+        """The plain mean of each envelope's values, as the kernel takes it."""
+        return group_means(self.envelope, values, np.ones(len(values)), len(self.event))
+
+    def where(self, kept: Flags) -> "Readings":
+        """Some of the readings. Envelopes are numbered anew; events and stations are not."""
+        if kept.all():
+            return self
+        alive = np.bincount(self.envelope[kept], minlength=len(self.event)) > 0
+        return replace(
+            self,
+            event=self.event[alive],
+            station=self.station[alive],
+            vertical=self.vertical[alive],
+            p_s=self.p_s[alive],
+            s_s=self.s_s[alive],
+            envelope=(np.cumsum(alive) - 1)[self.envelope[kept]],
+            starts_s=self.starts_s[kept],
+            ends_s=self.ends_s[kept],
+            lg_amplitudes=self.lg_amplitudes[kept],
+        )
+
+    def of_envelopes(self, kept: Flags) -> "Readings":
+        return self.where(kept[self.envelope])
+
+
+def evenly(count: int, most: int) -> Integers:
+    """At most ``most`` of the numbers below ``count``, spread evenly."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

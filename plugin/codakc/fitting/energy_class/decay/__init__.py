@@ -1,0 +1,1 @@
+"""Second stage: the reference curves, and how stations depart from them."""

@@ -1,0 +1,1 @@
+"""Third stage: station and path terms, and the tie to a catalogue."""

@@ -1,0 +1,1 @@
+"""Fit a spectral calibration. fit.py has the steps in order."""

@@ -1,0 +1,1 @@
+"""SeisComP's events, inventory and database."""

@@ -1,0 +1,1 @@
+"""What the bridge asks on behalf of scamp, scmag and scolv."""

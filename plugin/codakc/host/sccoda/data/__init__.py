@@ -1,0 +1,1 @@
+"""Get an event's waveforms, and know when they are enough."""

@@ -1,0 +1,1 @@
+"""Install, bind and uninstall."""

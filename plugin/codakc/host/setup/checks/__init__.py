@@ -1,0 +1,1 @@
+"""What ``codakc check`` looks at."""

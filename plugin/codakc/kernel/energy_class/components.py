@@ -1,0 +1,77 @@
+"""From counts to ground motion."""
+
+from dataclasses import dataclass
+
+from codakc.kernel.energy_class.plan import Plan
+from codakc.kernel.quality.counts import find_count_flaws
+from codakc.kernel.signal.filters import BandPass, Instrument, Seismograph
+from codakc.kernel.signal.joining import join_segments
+from codakc.kernel.signal.reasons import Reason, RejectionError
+from codakc.kernel.signal.records import Channel, Record
+from codakc.kernel.signal.response import usable_response
+from codakc.kernel.signal.restitution import restitute, settling_time_s
+from codakc.kernel.signal.traces import Flaw, Trace
+
+
+@dataclass(frozen=True)
+class Component:
+    """One channel's counts, and what the scale's instrument would have recorded."""
+
+    channel: Channel
+    counts: Trace
+    motion: Trace
+    joins: tuple[Flaw, ...]
+    settling_s: float
+
+    @property
+    def code(self) -> str:
+        return self.channel.code
+
+    @property
+    def vertical(self) -> bool:
+        return self.channel.vertical
+
+    @property
+    def flaws(self) -> tuple[Flaw, ...]:
+        """The faults of the recording, over its whole length."""
+        return self.flaws_in(self.counts)
+
+    def flaws_in(self, counts: Trace) -> tuple[Flaw, ...]:
+        """The faults that show in the first part of the counts."""
+        joins = [flaw for flaw in self.joins if flaw.start_s < counts.end_s]
+        # A gap is bridged by a line, which may be flat and has corners.
+        found = find_count_flaws(counts, self.channel, self.motion)
+        return (*joins, *(flaw for flaw in found if not any(map(flaw.lies_at, joins))))
+
+
+def choose_channels(record: Record, method: str) -> tuple[Channel, ...]:
+    """The channels that a method reads, the vertical first."""
+    vertical = [channel for channel in record.channels if channel.vertical][:1]
+    horizontal = sorted(
+        (channel for channel in record.channels if not channel.vertical),
+        key=lambda channel: channel.code[-1:] not in "N1",
+    )
+    if method == "peak3c":
+        if not vertical or len(horizontal) < 2:
+            raise RejectionError(Reason.MISSING_COMPONENT, "peak3c needs three components")
+        return (*vertical, *horizontal[:2])
+    if vertical:
+        return tuple(vertical)
+    if method == "peak" and horizontal:
+        return (horizontal[-1],)
+    raise RejectionError(Reason.MISSING_COMPONENT, "there is no vertical component")
+
+
+def instrument_for(plan: Plan) -> Instrument:
+    """The standard instrument of the plan's scale."""
+    band_hz = plan.scale.band_hz
+    return Seismograph() if band_hz is None else BandPass(*band_hz)
+
+
+def prepare_component(channel: Channel, plan: Plan) -> Component:
+    """Join and restitute one channel."""
+    response = usable_response(channel, plan.settings.gain_only)
+    counts, flaws = join_segments(channel, plan.origin_time_s, plan.data_s)
+    instrument = instrument_for(plan)
+    motion = restitute(counts, response, instrument)
+    return Component(channel, counts, motion, tuple(flaws), settling_time_s(instrument))

@@ -1,0 +1,1 @@
+"""How each scale reads the coda's level."""

@@ -1,0 +1,1 @@
+"""Records, responses, filters, geometry, travel times and robust averages."""

@@ -1,0 +1,110 @@
+"""From a network's spectrum to Mw, corner frequency and stress drop, each with its interval."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from codakc.arrays import Floats
+from codakc.calibration.spectrum.model import SpectralCalibration
+from codakc.calibration.spectrum.source import lg_corner, lg_stress_drop, mw_of
+from codakc.kernel.spectrum.network import refused
+from codakc.kernel.spectrum.results import Estimate, EventSpectrum, Limit, Note, StationSpectrum
+from codakc.kernel.spectrum.source_fit import SourceFit, fit_source
+from codakc.kernel.spectrum.stations import station_offsets
+
+LEAST_BANDS = 3
+# The most that the spectrum itself may leave Mw open by, as a standard error.
+MOST_MW_ERROR = 0.12
+MOST_CORNER_ERROR_LG = 0.12
+# A corner needs two bands that lie this factor below it, and two that lie so far above.
+CORNER_MARGIN = 1.2
+MOST_STATION_SPREAD_LG = 0.3
+MOST_MISFIT_LG = 0.2
+# Beyond the sizes of the calibration's events, the standard error of Mw grows by this a unit.
+EXTRAPOLATION_ERROR = 0.1
+
+
+def with_source(
+    result: EventSpectrum, calibration: SpectralCalibration, lg_doubt: float = 0.0
+) -> EventSpectrum:
+    """Add Mw and what else the spectrum decides. ``lg_doubt`` is an error of all its bands."""
+    network, used, errors = result.network, result.used_stations, calibration.errors
+    if network is None:
+        return result
+    known = np.isfinite(network.values)
+    offsets = station_offsets(used)
+    if known.sum() < LEAST_BANDS:
+        detail = f"{known.sum()} of the {LEAST_BANDS} bands that a fit needs could be measured"
+        return refused(result, Limit.TOO_FEW_BANDS, detail)
+    if len(used) > 1 and (spread := offsets.std(ddof=1)) > MOST_STATION_SPREAD_LG:
+        detail = f"the stations' spectra scatter by {spread:.2f} in lg"
+        return replace(result, reason=Limit.STATIONS_DISAGREE, detail=detail)
+    frequencies_hz = calibration.frequencies_hz[known]
+    source = fit_source(
+        frequencies_hz, network.values[known], network.errors[known], calibration.population
+    )
+    # A large rupture has a second, higher corner, which must not pass for the first.
+    usual_corner = lg_corner(np.array([source.lg_moment]), calibration.population.lg_stress_pa)[0]
+    levels_off = math.log10(frequencies_hz[0]) < min(source.lg_corner, usual_corner)
+    if not levels_off or source.lg_moment_error / 1.5 > MOST_MW_ERROR:
+        detail = f"the spectrum starts at {frequencies_hz[0]:.2g} Hz, and does not level off"
+        return refused(result, Limit.MOMENT_UNCONSTRAINED, detail)
+    if source.misfit > MOST_MISFIT_LG:
+        detail = f"half the bands miss the best source by {source.misfit:.2f} in lg or more"
+        return refused(result, Limit.NOT_OMEGA_SQUARED, detail)
+
+    mw = mw_of(source.lg_moment)
+    # The stations' own spread and the calibration's are pooled, the latter as two stations.
+    station_variance = (offsets.var() * len(used) + 2 * errors.station_lg**2) / (len(used) + 1)
+    lg_error = math.sqrt(source.lg_moment_error**2 + station_variance / len(used) + lg_doubt**2)
+    smallest, largest = calibration.mw_range
+    beyond = max(smallest - mw, mw - largest, 0.0)
+    uncertainty = math.hypot(lg_error / 1.5, errors.event_mw, EXTRAPOLATION_ERROR * beyond)
+    half_width = errors.coverage * uncertainty
+    result = replace(
+        result,
+        stations=[_with_mw(station, result, mw) for station in result.stations],
+        source=source,
+        mw=Estimate(mw, mw - half_width, mw + half_width),
+        uncertainty=uncertainty,
+        notes=(Note.OUTSIDE_CALIBRATED_SIZES,) if beyond > 0.5 else (),
+    )
+    return _with_corner(result, source, frequencies_hz, errors.corner_lg)
+
+
+def _with_corner(
+    result: EventSpectrum, source: SourceFit, frequencies_hz: Floats, shared_error_lg: float
+) -> EventSpectrum:
+    corner_hz = 10**source.lg_corner
+    below = np.count_nonzero(frequencies_hz < corner_hz / CORNER_MARGIN)
+    above = np.count_nonzero(frequencies_hz > corner_hz * CORNER_MARGIN)
+    corner_error = math.hypot(source.lg_corner_error, shared_error_lg)
+    if min(below, above) < 2 or corner_error > MOST_CORNER_ERROR_LG:
+        return result
+    stress_error = math.hypot(3 * corner_error, 1.5 * (result.uncertainty or 0.0))
+    return replace(
+        result,
+        corner_hz=_lognormal(source.lg_corner, corner_error),
+        stress_drop_mpa=_lognormal(_lg_mpa(source), stress_error),
+    )
+
+
+def _with_mw(station: StationSpectrum, event: EventSpectrum, mw: float) -> StationSpectrum:
+    """A station's Mw is the event's, moved by how far its spectrum lies from the network's."""
+    if station.spectrum is None or station.errors is None or event.network is None:
+        return station
+    residuals = station.spectrum - event.network.values
+    shared = np.isfinite(residuals)
+    if not shared.any():
+        return station
+    offset = np.average(residuals[shared], weights=station.errors[shared] ** -2)
+    return replace(station, mw=mw + float(offset) / 1.5)
+
+
+def _lg_mpa(source: SourceFit) -> float:
+    return float(lg_stress_drop(np.array([source.lg_moment]), np.array([source.lg_corner]))[0]) - 6
+
+
+def _lognormal(lg_value: float, lg_error: float) -> Estimate:
+    return Estimate(*(10 ** (lg_value + side * 1.96 * lg_error) for side in (0, -1, 1)))

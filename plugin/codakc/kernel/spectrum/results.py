@@ -1,0 +1,99 @@
+"""What ``spectra measure`` finds. Spectra are lg of N m, with NaN for a band without a value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from codakc.arrays import Floats, Integers
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import Origin, Span
+from codakc.kernel.spectrum.source_fit import SourceFit
+
+MAGNITUDE_TYPE = "Mw(coda)"
+
+
+class Limit(str, Enum):
+    """Reasons beside the kernel's. The names are an output format."""
+
+    UNCALIBRATED_SITE = "uncalibrated_site"
+    UNCALIBRATED_PATH = "uncalibrated_path"
+    NO_USABLE_RECORD = "no_usable_record"
+    TOO_FEW_BANDS = "too_few_bands"
+    MOMENT_UNCONSTRAINED = "moment_unconstrained"
+    NOT_OMEGA_SQUARED = "not_omega_squared"
+    STATIONS_DISAGREE = "stations_disagree"
+
+
+class Note(str, Enum):
+    """What to know about an Mw. The names are an output format."""
+
+    OUTSIDE_CALIBRATED_SIZES = "outside_calibrated_sizes"
+    AFTER_RUPTURE = "after_rupture"
+    AFTER_SMALLER_EVENT = "after_smaller_event"
+
+
+NOTE_MEANINGS = {
+    Note.OUTSIDE_CALIBRATED_SIZES: "the calibration had no event of nearly this size",
+    Note.AFTER_RUPTURE: "the windows start late, to let the rupture end",
+    Note.AFTER_SMALLER_EVENT: "the windows start after a smaller earthquake in the early coda",
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StationSpectrum:
+    """One record. It counts towards its event if it has no reason."""
+
+    stream: str
+    reason: Reason | Limit | None = None
+    detail: str | None = None
+    distance_km: float | None = None
+    spectrum: Floats | None = None
+    errors: Floats | None = None
+    windows_s: Sequence[Span | None] = ()
+    mw: float | None = None
+
+    @property
+    def used(self) -> bool:
+        return self.reason is None
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkSpectrum:
+    """``scatter`` is the standard deviation of the used stations, none of them trimmed."""
+
+    values: Floats
+    errors: Floats
+    scatter: Floats
+    counts: Integers
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its 95 % interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EventSpectrum:
+    """One event. It has an Mw, whose standard error is ``uncertainty``, or a reason."""
+
+    id: str
+    origin: Origin | None
+    stations: Sequence[StationSpectrum]
+    reason: Reason | Limit | None = None
+    detail: str | None = None
+    network: NetworkSpectrum | None = None
+    source: SourceFit | None = None
+    mw: Estimate | None = None
+    uncertainty: float | None = None
+    corner_hz: Estimate | None = None
+    stress_drop_mpa: Estimate | None = None
+    cluster: int | None = None
+    notes: Sequence[Note] = ()
+
+    @property
+    def used_stations(self) -> list[StationSpectrum]:
+        return [station for station in self.stations if station.used]

@@ -1,0 +1,1 @@
+"""Find anomalies in the series, and weigh their causes."""

@@ -1,0 +1,1 @@
+"""From station classes to each station's series of residuals."""

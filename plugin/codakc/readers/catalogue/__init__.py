@@ -1,0 +1,1 @@
+"""Earthquakes, picks and known moments."""

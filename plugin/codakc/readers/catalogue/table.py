@@ -1,0 +1,81 @@
+"""Catalogues as CSV or FDSN text."""
+
+import re
+from statistics import median
+
+from codakc.errors import InputError
+from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MIN_DEPTH_KM
+from codakc.readers.catalogue.events import Event, located
+from codakc.readers.notices import warn_once
+from codakc.readers.text.documents import Document
+from codakc.readers.text.positions import POSITION_COLUMNS, positions_in
+from codakc.readers.text.tables import MAX_TABLE_BYTES, Columns, Spelling, Table
+
+MAGNITUDE_TYPES = ("Mw", "ML", "mb", "Md", "Ks", "K", "Kf", "Kr", "Kp", "Kc")
+COLUMNS: Columns = {
+    "event id": ("id", "event", "evid", "public id", "id события", "событие", "номер"),
+    **POSITION_COLUMNS,
+    "depth": ("dep", "evdp", "depth km", "глубина", "глуб", "h km", "h км", "h"),
+    "magnitude": ("mag", "магнитуда", "m"),
+    "magnitude type": ("mag type", "тип магнитуды"),
+    **dict.fromkeys(MAGNITUDE_TYPES, ()),
+    # The Cyrillic letters are not the Latin ones that they look like.
+    "K": ("class", "energy class", "класс", "энергетический класс", "К"),
+    "Ks": ("Кs",),
+}
+_METRES = re.compile(r"[\W_](m|м|met(re|er)s?)\W*$", re.IGNORECASE)
+
+
+def read_catalogue_table(document: Document, how: Spelling) -> list[Event]:
+    """An event for each row. One without an ID is named by its caller."""
+    required = ("time", "latitude", "longitude")
+    table = Table(document.name, document.whole(MAX_TABLE_BYTES), COLUMNS, required, how)
+    rows = zip(
+        table.texts("event id"),
+        table.times(need_seconds=True),
+        positions_in(table),
+        _depths_km(table),
+        _magnitudes(table),
+        strict=True,
+    )
+    return [
+        Event(name, located(table.place(row), time_s, position, depth_km), magnitudes=magnitudes)
+        for row, (name, time_s, position, depth_km, magnitudes) in enumerate(rows)
+    ]
+
+
+def _depths_km(table: Table) -> list[float | None]:
+    heading = table.headings.get("depth", "")
+    if heading.lower() == "h" and "minute" in table and "hour" not in table:
+        raise InputError(f"{table.path}: {heading!r} may be hour or depth; write the word")
+    per_km = 1000 if _METRES.search(heading) else 1
+    depths_km = [None if each is None else each / per_km for each in table.numbers("depth")]
+    # One odd depth is that event's fault. If most are odd, the others would be misread silently.
+    known_km = [each for each in depths_km if each is not None]
+    if len(known_km) > 1 and median(known_km) > MAX_DEPTH_KM:
+        raise InputError(f"{table.path}: the depths are not km; for metres, write 'depth (m)'")
+    if len(known_km) > 1 and max(known_km) <= 0 and min(known_km) < MIN_DEPTH_KM:
+        raise InputError(f"{table.path}: all depths are negative; they must count downwards")
+    return depths_km
+
+
+def _magnitudes(table: Table) -> list[dict[str, float]]:
+    kinds = table.texts("magnitude type")
+    rows = [
+        {} if value is None else {kind or "M": value}
+        for kind, value in zip(kinds, _sizes(table, "magnitude"), strict=True)
+    ]
+    for kind in MAGNITUDE_TYPES:
+        for row, value in zip(rows, _sizes(table, kind), strict=True):
+            if value is not None:
+                row.setdefault(kind, value)
+    return rows
+
+
+def _sizes(table: Table, name: str) -> list[float | None]:
+    """Measuring needs no magnitude, so a bad one does not stop it."""
+    try:
+        return table.numbers(name)
+    except InputError as error:
+        warn_once(f"{error}; that column is left out")
+        return [None] * len(table)

@@ -1,0 +1,1 @@
+"""Files, encodings, tables, XML, numbers and dates, as people write them."""

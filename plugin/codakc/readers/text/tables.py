@@ -1,0 +1,234 @@
+"""Tables in any usual encoding, separator, decimal mark and date spelling.
+
+What a file leaves open is settled from the whole column or from an option, never row by row.
+"""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+from codakc.errors import InputError
+from codakc.readers.notices import warn_once
+from codakc.readers.text import grid
+from codakc.readers.text.dates import DATE_ORDERS, Moment, parse_moment
+from codakc.readers.text.decoding import decode
+from codakc.readers.text.files import read_bytes
+from codakc.readers.text.numbers import is_blank, parse_number
+
+Value = TypeVar("Value")
+Columns = Mapping[str, Sequence[str]]
+"""For each column that a caller wants, the other headings it may have, the likeliest first."""
+
+MAX_TABLE_BYTES = 200_000_000
+TIME_COLUMNS: Columns = {
+    "time": (
+        *("origin time", "event time", "date time", "origin date time", "timestamp", "utc", "t0"),
+        *("ot", "время", "время в очаге", "дата время", "дата и время"),
+    ),
+    "date": ("origin date", "event date", "дата"),
+    "year": ("yr", "yyyy", "год"),
+    "month": ("mo", "mon", "mm", "месяц", "мес"),
+    "day": ("dy", "dd", "день", "число"),
+    "hour": ("hr", "hh", "час", "ч"),
+    "minute": ("min", "mi", "mn", "минута", "мин"),
+    "second": ("sec", "ss", "секунда", "сек"),
+}
+_DATE_PARTS, _CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
+_UNIT = re.compile(
+    r"\s*[(\[].*|\s*,.*|\s*°.*|[\s_/]+(k?m|к?м|deg(rees)?|град|n|e|(utc|gmt)([-+][\d:]+)?|local)$"
+)
+_OFFSET = re.compile(r"(?:utc|gmt)\s*([-+])(\d\d?)(?::(\d\d))?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What a user can say where a file is ambiguous."""
+
+    encoding: str | None = None
+    date_order: str | None = None
+
+
+class Table:
+    """The wanted columns of a file. Each method gives a list with an entry for every row.
+
+    A column that the file lacks is blank throughout. A bad cell raises InputError.
+    """
+
+    def __init__(
+        self,
+        path: Path | str,
+        raw: bytes,
+        columns: Columns,
+        required: Collection[str],
+        how: Spelling,
+    ) -> None:
+        self.path, self._how = path, how
+        text, self._guessed_page = decode(raw, path, how.encoding)
+        lines = grid.split_lines(text)
+        wanted = {**TIME_COLUMNS, **columns}
+        wanted["time"] = (*columns.get("time", ()), *TIME_COLUMNS["time"])
+        layout = grid.find_header(lines, lambda headings: len(_places(headings, wanted)))
+        places = _places(layout.headings, wanted) if layout else {}
+        self.headings = {name: layout.headings[at[0]] for name, at in places.items() if layout}
+        lacking = [name for name in required if name not in self]
+        if layout is None or lacking:
+            seen = f"; its headings are {', '.join(layout.headings)[:200]}" if layout else ""
+            if self._guessed_page:
+                seen += f" (read as {self._guessed_page}; if that is wrong, give --encoding)"
+            raise InputError(f"{path} has no column for {', '.join(lacking or columns)}{seen}")
+        last_is_used = any(len(layout.headings) - 1 in at for at in places.values())
+        self._lines: list[int] = []
+        self._disputed: set[str] = set()
+        self._cells: dict[str, list[str]] = {name: [] for name in places}
+        for number, cells in grid.rows_below(lines, layout, last_is_used, path):
+            self._lines.append(number)
+            for name, at in places.items():
+                self._cells[name].append(cells[at[0]])
+                if len(at) > 1 and any(cells[other] != cells[at[0]] for other in at):
+                    self._disputed.add(name)
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __contains__(self, name: str) -> bool:
+        if name == "time" and ("date" in self.headings or set(_DATE_PARTS) <= set(self.headings)):
+            return True
+        return name in self.headings
+
+    def place(self, row: int) -> str:
+        """The file and line of a row, for a message."""
+        return f"{self.path}, line {self._lines[row]}"
+
+    def texts(self, name: str) -> list[str]:
+        cells = self._column(name)
+        if self._guessed_page and (cell := next((c for c in cells if not c.isascii()), None)):
+            warn_once(
+                f"{self.path} is read as {self._guessed_page}, which gives {cell[:40]!r}; "
+                "if that is wrong, give --encoding"
+            )
+        return cells
+
+    def numbers(self, name: str) -> list[float | None]:
+        cells = self._column(name)
+        if any("." in cell for cell in cells):
+            for row, cell in enumerate(cells):
+                if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
+                    raise InputError(
+                        f"{self.place(row)}: {cell!r} stands among decimal points; "
+                        "write it without a comma"
+                    )
+        return self.values(name, parse_number)
+
+    def values(self, name: str, parse: Callable[[str], Value]) -> list[Value | None]:
+        """``parse`` raises ValueError with the end of a sentence, like "is not a number"."""
+        return self._parsed(self.headings.get(name, name), self._column(name), parse)
+
+    def times(self, need_seconds: bool = False) -> list[float | None]:
+        """POSIX seconds, from one column, from a date and a time, or from their six parts."""
+        texts = self._time_texts()
+        moments = self._parsed("time", texts, parse_moment)
+        for row, moment in enumerate(moments):
+            if need_seconds and moment and not moment.has_seconds:
+                raise InputError(
+                    f"{self.place(row)}: time {texts[row]!r} has no seconds; "
+                    "a spreadsheet may have cut them off"
+                )
+        order = self._date_order(moments, texts)
+        ahead_s = self._ahead_of_utc_s() if any(m and not m.has_zone for m in moments) else 0
+        return [
+            moment.readings_s[order] - (0 if moment.has_zone else ahead_s) if moment else None
+            for moment in moments
+        ]
+
+    def _column(self, name: str) -> list[str]:
+        if name in self._disputed:
+            raise InputError(f"{self.path} has two columns for {name}; rename one")
+        return self._cells.get(name) or [""] * len(self)
+
+    def _parsed(
+        self, heading: str, cells: list[str], parse: Callable[[str], Value]
+    ) -> list[Value | None]:
+        known: dict[str, Value | None] = {}
+        for row, cell in enumerate(cells):
+            if cell not in known:
+                try:
+                    known[cell] = None if is_blank(cell) else parse(cell)
+                except ValueError as error:
+                    raise InputError(
+                        f"{self.place(row)}: {heading} {cell[:60]!r} {error}"
+                    ) from None
+        return [known[cell] for cell in cells]
+
+    def _time_texts(self) -> list[str]:
+        def joined(names: Sequence[str], mark: str) -> list[str]:
+            parts = zip(*map(self._column, names), strict=True)
+            return [mark.join(filter(None, row)) for row in parts]
+
+        days = joined(["date"] if "date" in self.headings else _DATE_PARTS, "-")
+        clocks = joined(["time"] if "time" in self.headings else _CLOCK_PARTS, ":")
+        clock_alone = re.compile(r"\d\d?[:\s].*|\d{6}([.,]\d*)?|\d\d?[-.]\d\d[-.]\d\d([.,]\d+)?|")
+        return [
+            f"{day} {clock}".strip() if clock_alone.fullmatch(clock) else clock
+            for day, clock in zip(days, clocks, strict=True)
+        ]
+
+    def _date_order(self, moments: list[Moment | None], texts: list[str]) -> str:
+        orders = [self._how.date_order] if self._how.date_order else list(DATE_ORDERS)
+        rows = [(row, moment) for row, moment in enumerate(moments) if moment]
+        for row, moment in rows:
+            if not set(orders) & set(moment.readings_s):
+                raise InputError(
+                    f"{self.place(row)}: {texts[row]!r} is not in the order {' or '.join(orders)}"
+                    + ("" if self._how.date_order else ", as the dates before it are")
+                )
+            orders = [order for order in orders if order in moment.readings_s]
+        for row, moment in rows:
+            if len({moment.readings_s[order] for order in orders}) > 1:
+                if moment.usual_order in orders:
+                    return moment.usual_order
+                raise InputError(
+                    f"{self.place(row)}: the date {texts[row]!r} is ambiguous; "
+                    f"give --date-order {' or '.join(orders)}"
+                )
+        return orders[0]
+
+    def _ahead_of_utc_s(self) -> int:
+        heading = " ".join(self.headings.get(name, "") for name in TIME_COLUMNS).strip()
+        if offset := _OFFSET.search(heading):
+            return int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
+        if re.search(r"(?i:local|местн|мск)|[(\[](?!GMT)([A-Z]{2,3}T|MSK)[)\]]", heading):
+            raise InputError(
+                f"{self.path}: {heading!r} is local time; name the zone, as in 'time (UTC+12)'"
+            )
+        return 0
+
+
+def read_table(
+    path: Path, columns: Columns, required: Collection[str] = (), how: Spelling | None = None
+) -> Table:
+    """Find the named columns, whatever their case, order or unit. ``time`` is always known."""
+    return Table(path, read_bytes(path, MAX_TABLE_BYTES), columns, required, how or Spelling())
+
+
+def _places(headings: list[str], columns: Columns) -> dict[str, list[int]]:
+    """Where each wanted column stands. A heading as written wins over one without its unit."""
+    spelled: list[dict[str, list[int]]] = [{}, {}]
+    for place, heading in enumerate(headings):
+        spelled[0].setdefault(_key(heading), []).append(place)
+        # Mw(Kc) and mb(Kc) are not Mw and mb with a unit.
+        if not re.fullmatch(r"m\w*\(\w+\)", heading.lower()):
+            spelled[1].setdefault(_key(_UNIT.sub("", heading.lower())), []).append(place)
+    places = {}
+    for name, others in columns.items():
+        keys = [_key(each) for each in (name, *others)]
+        if found := next((known[key] for key in keys for known in spelled if key in known), None):
+            places[name] = found
+    return places
+
+
+@lru_cache(maxsize=4096)
+def _key(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())

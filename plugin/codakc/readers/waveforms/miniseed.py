@@ -1,0 +1,136 @@
+"""miniSEED 2 and 3, through libmseed. A damaged record costs that record and no other."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import pymseed
+from pymseed import MiniSEEDError, MS3Record, MS3TraceList
+
+from codakc.kernel.signal.records import Segment, Span
+from codakc.readers.notices import warn_once
+from codakc.times import iso_time
+
+Streams = dict[str, list[Segment]]
+"""Segments keyed by stream, like ``CI.CLC..HHZ``."""
+
+_HEADER = re.compile(rb"[0-9 \x00]{6}[DRQM][ \x00]|MS\x03")
+_FULL_SEED_VOLUME = re.compile(rb"[0-9]{6}V ")
+_TAIL_BYTES = 1 << 17
+
+# The default, 1 MB for each segment, spends more time in the allocator than in decoding.
+pymseed.set_prealloc_block_size(1 << 15)
+
+
+def is_miniseed(head: bytes) -> bool:
+    """Whether a file that begins so holds records, even after a damaged start."""
+    return bool(_FULL_SEED_VOLUME.match(head)) or next(_records(head), None) is not None
+
+
+def next_record_at(raw: bytes, offset: int) -> int | None:
+    """Where the first whole record at or after an offset begins."""
+    return next((start for start, _ in _records(raw, offset)), None)
+
+
+def warn_if_cut_short(raw: bytes, name: str) -> None:
+    """libmseed passes over an incomplete last record without a word."""
+    if not _ends_with_record(raw):
+        warn_once(f"{name} is cut short or damaged; its whole records are used")
+
+
+def spans_of(raw: bytes, name: str) -> list[Span]:
+    """The stretches of POSIX time that have samples, from the headers alone."""
+    warn_if_cut_short(raw, name)
+    try:
+        traces = MS3TraceList(buffer=raw)
+    except MiniSEEDError:
+        traces = MS3TraceList(buffer=_sound_records(raw, name, unpack=False))
+    with traces:
+        return [
+            (segment.starttime_seconds, segment.endtime_seconds)
+            for trace in traces
+            for segment in trace
+            if segment.samprate > 0 and segment.samplecnt
+        ]
+
+
+def decode(pieces: Iterable[bytes], name: str, span_s: Span) -> Streams:
+    """The samples of every record that touches a span of POSIX time."""
+    pieces = list(pieces)
+    try:
+        return _decode(pieces, span_s)
+    except (MiniSEEDError, UnicodeDecodeError):
+        pieces = [_sound_records(raw, name, unpack=True) for raw in pieces]
+    try:
+        return _decode(pieces, span_s)
+    except MiniSEEDError:
+        # libmseed does not join integer records to floating-point ones, but the kernel does.
+        streams: Streams = {}
+        for raw in pieces:
+            for start, end in _records(raw):
+                for stream, segments in _decode([raw[start:end]], span_s).items():
+                    streams.setdefault(stream, []).extend(segments)
+        return streams
+
+
+def _decode(pieces: list[bytes], span_s: Span) -> Streams:
+    streams: Streams = {}
+    start, end = map(iso_time, span_s)
+    with MS3TraceList() as traces:
+        for raw in pieces:
+            traces.add_buffer(raw, unpack_data=True, starttime=start, endtime=end)
+            _require_integrity()
+        for trace in traces:
+            for segment in trace:
+                if segment.samprate > 0 and segment.sampletype in ("i", "f", "d"):
+                    streams.setdefault(_stream_of(trace.sourceid), []).append(
+                        Segment(
+                            segment.starttime_seconds,
+                            segment.samprate,
+                            segment.take_np_datasamples(),
+                        )
+                    )
+    return streams
+
+
+def _require_integrity() -> None:
+    """libmseed only warns when Steim data fail their check, and returns the wrong samples."""
+    if any("integrity" in message for message in pymseed.get_error_messages()):
+        raise MiniSEEDError(-1, "the samples fail their integrity check")
+
+
+def _stream_of(source_id: str) -> str:
+    try:
+        network, station, location, channel = pymseed.sourceid2nslc(source_id)
+    except ValueError:
+        return f".{source_id.replace('.', '_')}.."
+    return f"{network}.{station}.{location.strip('-')}.{channel.replace('_', '')}"
+
+
+def _records(raw: bytes, offset: int = 0, unpack: bool = False) -> Iterator[tuple[int, int]]:
+    """Start and end of each record that parses; whatever lies between them is passed over."""
+    view = memoryview(raw)
+    while header := _HEADER.search(raw, offset):
+        start = header.start()
+        try:
+            record = MS3Record.parse(view[start:], unpack_data=unpack)
+            _require_integrity()
+            record.sourceid  # noqa: B018 - raises if the codes are not text
+        except (MiniSEEDError, ValueError):
+            offset = start + 1
+        else:
+            offset = start + record.reclen
+            yield start, offset
+
+
+def _sound_records(raw: bytes, name: str, unpack: bool) -> bytes:
+    sound = b"".join(raw[start:end] for start, end in _records(raw, unpack=unpack))
+    if len(sound) < len(raw) and not _FULL_SEED_VOLUME.match(raw):
+        warn_once(f"{name} is cut short or damaged; its whole records are used")
+    return sound
+
+
+def _ends_with_record(raw: bytes) -> bool:
+    for tail_bytes in (1 << 12, _TAIL_BYTES, len(raw)):
+        if ends := [end for _, end in _records(raw, max(len(raw) - tail_bytes, 0))]:
+            return ends[-1] == len(raw)
+    return bool(_FULL_SEED_VOLUME.match(raw))

@@ -1,1 +1,0 @@
-"""Source spectra and moment magnitude from coda envelopes in many bands."""

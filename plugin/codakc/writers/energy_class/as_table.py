@@ -1,0 +1,57 @@
+"""A table for people."""
+
+from collections.abc import Iterable
+from typing import TextIO
+
+from codakc.kernel.energy_class.results import UNITS, EventResult, StationResult
+from codakc.settings import Settings
+from codakc.textfiles import counted, printable
+from codakc.times import iso_time
+from codakc.writers.cells import figure
+from codakc.writers.energy_class.as_json import event_reason
+
+ROW = "  {:<16} {:>6} {:>6} {:>6} {:>11} {:>10} {:>8}  {:<11} {}"
+NOTES = {
+    "uncalibrated_zone": "the epicentre is outside every zone, so the class is uncalibrated",
+    "no_station_correction": "no station correction",
+    "continued": "the formula is continued beyond its range",
+    "outside_valid_range": "the formula does not hold at this level",
+}
+
+
+def write_table(events: Iterable[EventResult], settings: Settings, out: TextIO) -> None:
+    level = f"Ac100, {UNITS[settings.method]}"
+    header = ROW.format("stream", "km", "Kc", "dSt", level, "window, s", "SNR", "zone", "")
+    for event in events:
+        lines = [_headline(event), *([header] if event.stations else [])]
+        lines += [_row(station) for station in event.stations]
+        used = event.used_stations
+        for note, meaning in NOTES.items():
+            if count := sum(note in station.notes for station in used):
+                lines.append(f"  Note, {count} of {len(used)} stations: {meaning}.")
+        out.writelines(f"{printable(line.rstrip())}\n" for line in [*lines, ""])
+
+
+def _headline(event: EventResult) -> str:
+    when = f"  {iso_time(event.origin.time_s)[:21]}" if event.origin else ""
+    if event.kc is None:
+        return f"{event.id}{when}  no class: {event_reason(event)}"
+    text = f"{event.id}{when}  Kc {event.kc:.2f} +/- {event.uncertainty:.2f}"
+    text += f" ({counted(len(event.used_stations), 'station')})"
+    if event.magnitude is not None:
+        text += f"  {event.magnitude_type} {event.magnitude:.2f}"
+    return text
+
+
+def _row(station: StationResult) -> str:
+    return ROW.format(
+        station.stream,
+        figure(station.distance_km, ".0f"),
+        figure(station.kc, ".2f"),
+        figure(station.delta_st, "+.2f"),
+        figure(station.ac100, ".2e"),
+        "{:.0f}-{:.0f}".format(*station.window_s) if station.window_s else "-",
+        figure(station.snr, ".1f" if (station.snr or 0) < 1e5 else ".1e"),
+        station.zone or "-",
+        f"{station.reason.value}: {station.detail}" if station.reason else "",
+    )
