@@ -24,8 +24,8 @@ list(GET python_facts 1 python_library)
 list(GET python_facts 2 codakc_version)
 string(REPLACE "." "," codakc_version "${codakc_version}")
 
-set(CODAKC_SOURCES amplitude.cpp interpreter.cpp kernel.cpp magnitude.cpp metadata.cpp network.cpp
-                   plugin.cpp settings.cpp)
+set(CODAKC_SOURCES amplitude.cpp interpreter.cpp kernel.cpp magnitude.cpp metadata.cpp moment.cpp
+                   network.cpp plugin.cpp settings.cpp)
 list(TRANSFORM CODAKC_SOURCES PREPEND plugin/bridge/)
 
 if(CODAKC_STANDALONE)

@@ -25,10 +25,12 @@ nav:
   - Home: index.md
   - First steps:
       - Install: first-steps/install.md
-      - Tutorial: first-steps/tutorial.md
+      - Tutorial in SeisComP: first-steps/seiscomp-tutorial.md
+      - Tutorial on files: first-steps/tutorial.md
   - Operating:
       - operating/seiscomp.md
       - operating/sccoda.md
+      - operating/mw.md
       - operating/scolv.md
       - operating/scamp.md
       - operating/measure.md

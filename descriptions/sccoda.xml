@@ -2,13 +2,13 @@
 <!-- Written by tools/write_descriptions.py. -->
 <seiscomp>
   <module name="sccoda" category="Processing" inherit-global-bindings="true">
-    <description>Measures the coda amplitude Ac100 for the preferred origin of each event.</description>
+    <description>Measures the coda amplitude Ac100, and Mw(coda), for the preferred origin of each event.</description>
     <configuration>
       <parameter name="amplitudes" type="list:string" default="Ac100">
-        <description>The amplitude types to measure: Ac100, Ac100_3c, or aliases of them.</description>
+        <description>The amplitude types to measure: Ac100, Ac100_3c, or aliases of them. Leave it empty for Mw(coda) alone.</description>
       </parameter>
       <group name="codakc">
-        <description>Waiting for data, and catching up.</description>
+        <description>Waiting for data, catching up, and Mw(coda).</description>
         <parameter name="backlog" type="double" unit="h" default="24" range="0:8784">
           <description>On start, sccoda measures the events that happened or changed within this time.</description>
         </parameter>
@@ -29,6 +29,15 @@
         </parameter>
         <parameter name="minimumArrivalWeight" type="double" default="0.5" range="0:100">
           <description>The least weight of a P arrival that gets an amplitude. Keep it equal to scmag's.</description>
+        </parameter>
+        <parameter name="spectraCalibration" type="file">
+          <description>A spectral calibration. With one, sccoda also publishes Mw(coda). codakc bind sets it.</description>
+        </parameter>
+        <parameter name="mwInSummary" type="boolean" default="false">
+          <description>Let Mw(coda) enter the summary magnitude M, in place of Mw(Kc). After a change, run codakc install --apply, which adjusts scmag's blacklist.</description>
+        </parameter>
+        <parameter name="reportFolder" type="string">
+          <description>A folder for each event's report pages, which show every record, spectrum and reason.</description>
         </parameter>
       </group>
     </configuration>

@@ -39,7 +39,7 @@ def origin_xml(event, inventory, origin_id="origin", **changes):
 
 
 def usable_picks(event):
-    return [pick for pick in event.picks if pick.waveform_id.channel_code.startswith("HH")]
+    return [pick for pick in event.picks if pick.waveform_id.channel_code[:2] in ("HH", "EH")]
 
 
 def picks_xml(event):
@@ -51,6 +51,24 @@ def picks_xml(event):
         f'channelCode="{pick.waveform_id.channel_code}"/>'
         f"<phaseHint>{pick.phase_hint}</phaseHint></pick>"
         for pick in usable_picks(event)
+    )
+
+
+def past_event_xml(event, inventory):
+    """Picks, origin, magnitudes and event, as a database holds them after a review."""
+    name = str(event.resource_id)
+    magnitudes = "".join(
+        f'<magnitude publicID="{name}/magnitude/{number}"><type>{each.magnitude_type}</type>'
+        f"<magnitude><value>{each.mag}</value></magnitude></magnitude>"
+        for number, each in enumerate(event.magnitudes)
+    )
+    origin = origin_xml(event, inventory, f"{name}/origin")
+    return (
+        picks_xml(event)
+        + origin.replace("</origin>", f"{magnitudes}</origin>")
+        + f'<event publicID="{name}"><preferredOriginID>{name}/origin</preferredOriginID>'
+        f"<preferredMagnitudeID>{name}/magnitude/0</preferredMagnitudeID>"
+        f"<originReference>{name}/origin</originReference></event>"
     )
 
 

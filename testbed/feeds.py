@@ -42,3 +42,15 @@ def write_feed(path, records, *, by_time=True, latencies_s=None):
     batches = (sorted(cut_into_records(obspy.Stream(each)), key=arrival_time_s) for each in groups)
     path.write_bytes(b"".join(packet[-1] for batch in batches for packet in batch))
     return path
+
+
+def write_sds(folder, stream):
+    """Returns the archive's URL."""
+    for trace in sorted(stream, key=lambda trace: trace.stats.starttime):
+        network, station, _, channel = trace.id.split(".")
+        start = trace.stats.starttime
+        path = folder / f"{start.year}/{network}/{station}/{channel}.D"
+        path.mkdir(parents=True, exist_ok=True)
+        with (path / f"{trace.id}.D.{start.year}.{start.julday:03d}").open("ab") as file:
+            trace.write(file, "MSEED", reclen=RECORD_BYTES)
+    return f"sdsarchive://{folder}"

@@ -4,6 +4,7 @@ The poor origins are constructed.
 """
 
 import copy
+import json
 import math
 import re
 import statistics
@@ -13,7 +14,7 @@ import obspy
 from obspy.geodetics import locations2degrees
 
 from testbed.bulletins import origin_xml, picks_xml, usable_picks
-from testbed.commands import measure, used
+from testbed.commands import codakc, measure, used
 from testbed.quakes import read_events, read_inventory
 
 # Within the epochs of the Ridgecrest inventory.
@@ -112,6 +113,20 @@ def command_line(replay, folder, *flags):
     }
 
 
+def command_line_mw(replay, folder, calibration):
+    """What ``spectra measure`` gives for the replay's true origin."""
+    obspy.Catalog([replay.event]).write(folder / "replay.xml", "QUAKEML")
+    write_records(folder / "replay.mseed", [replay], "*")
+    run = codakc(
+        *("spectra", "measure", "--format=json", f"--calibration={calibration}"),
+        f"--events={folder / 'replay.xml'}",
+        f"--inventory={replay.source / 'inventory.xml'}",
+        f"--waveforms={folder / 'replay.mseed'}",
+    )
+    assert run.status == 0, run.err
+    return json.loads(run.out)["events"][0]
+
+
 def write_records(path, replays, component="Z"):
     with path.open("wb") as file:
         for replay in replays:
@@ -126,11 +141,11 @@ def with_open_epochs(inventory):
     return inventory.with_name("open.xml")
 
 
-def continuous(replays, start, length_s, noise_counts=20, rate_hz=100):
-    """The vertical records of all replays, added up over white noise."""
+def continuous(replays, start, length_s, noise_counts=20, rate_hz=100, component="Z"):
+    """The records of all replays, added up over white noise."""
     random, sums = np.random.default_rng(1), {}
     for replay in replays:
-        for trace in replay.stream().merge(fill_value="interpolate"):
+        for trace in replay.stream(component).merge(fill_value="interpolate"):
             if trace.id not in sums:
                 sums[trace.id] = random.normal(0, noise_counts, round(length_s * rate_hz))
             trace.data = trace.data - trace.data[: 30 * rate_hz].mean()

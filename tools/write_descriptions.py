@@ -96,25 +96,33 @@ def descriptor():
     return xml_text(root)
 
 
+def module_default(name):
+    value = getattr(ModuleOptions(), name)
+    return f"{value:g}" if MODULE_OPTIONS[name].kind == "double" else str(value).lower()
+
+
 def module_descriptor():
     root = etree.Element("seiscomp")
     root.addprevious(etree.Comment(" Written by tools/write_descriptions.py. "))
     module = described(
         root,
         "module",
-        "Measures the coda amplitude Ac100 for the preferred origin of each event.",
+        "Measures the coda amplitude Ac100, and Mw(coda), for the preferred origin of each event.",
         **{"name": "sccoda", "category": "Processing", "inherit-global-bindings": "true"},
     )
     configuration = etree.SubElement(module, "configuration")
     described(
         configuration,
         "parameter",
-        "The amplitude types to measure: Ac100, Ac100_3c, or aliases of them.",
+        "The amplitude types to measure: Ac100, Ac100_3c, or aliases of them. "
+        "Leave it empty for Mw(coda) alone.",
         name="amplitudes",
         type="list:string",
         default="Ac100",
     )
-    group = described(configuration, "group", "Waiting for data, and catching up.", name=GROUP)
+    group = described(
+        configuration, "group", "Waiting for data, catching up, and Mw(coda).", name=GROUP
+    )
     for name, option in MODULE_OPTIONS.items():
         described(
             group,
@@ -123,8 +131,8 @@ def module_descriptor():
             name=option.key,
             type=option.kind,
             unit=option.unit,
-            default=f"{getattr(ModuleOptions(), name):g}",
-            range="{:g}:{:g}".format(*option.limits),
+            default=module_default(name),
+            range="{:g}:{:g}".format(*option.limits) if option.kind == "double" else "",
         )
     line = etree.SubElement(module, "command-line")
     for name, options in HOST_OPTIONS.items():
@@ -147,7 +155,7 @@ def xml_text(root):
 def module_table():
     rows = ["| Key | Default | Meaning |", "| --- | --- | --- |"]
     for name, option in MODULE_OPTIONS.items():
-        default = f"{getattr(ModuleOptions(), name):g} {option.unit}".strip()
+        default = f"{module_default(name)} {option.unit}".strip()
         rows.append(f"| `{GROUP}.{option.key}` | {default} | {option.help} |")
     rows += ["", "| Option | Meaning |", "| --- | --- |"]
     for flag in FLAGS:

@@ -3,11 +3,14 @@
 import fcntl
 import os
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from testbed.commands import codakc
+from testbed.commands import codakc, inputs
+from testbed.live import running
+from testbed.locator import Replay, write_records
 from testbed.quakes import MODERATE, Quake
 from testbed.seiscomp import REAL_ROOT, SeisComP
 
@@ -75,3 +78,38 @@ def compiled(installed, tmp_path_factory):
         return program
 
     return build
+
+
+@pytest.fixture(scope="session")
+def spectral(installed, data):
+    """A spectral calibration of the Ridgecrest set, made once for all test processes."""
+    path = installed.root.with_name("ridgecrest.spectra.json")
+    with path.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not path.exists():
+            run = codakc("spectra", "calibrate", *inputs(data / "ridgecrest-2019"), "-o", path)
+            assert run.status == 0, run.err
+    return path
+
+
+@pytest.fixture
+def replay(data):
+    def make(name, number=0, quake=MODERATE):
+        return Replay(data / "ridgecrest-2019", quake, name, 3600 * number)
+
+    return make
+
+
+@pytest.fixture
+def system_for(host, inventory, tmp_path):
+    @contextmanager
+    def start(*replays, modules=("scmag", "scevent", "sccoda"), driver="sqlite3", component="Z"):
+        if replays:
+            url = write_records(tmp_path / "records.mseed", replays, component)
+            host.configure("global", f"recordstream = {url}")
+        with running(host, inventory, driver) as system:
+            for module in modules:
+                system.start(module)
+            yield system
+
+    return start

@@ -9,9 +9,9 @@ from pathlib import Path
 PAGE = Path(__file__).parents[2] / "docs" / "first-steps" / "tutorial.md"
 
 
-def blocks():
+def blocks(page=PAGE):
     """The shell blocks, but for the installation of packages and the restart of modules."""
-    found = re.findall(r"```sh\n(.*?)```", PAGE.read_text(), re.DOTALL)
+    found = re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL)
     return [block for block in found if not block.startswith(("pip ", "seiscomp restart"))]
 
 

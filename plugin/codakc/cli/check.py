@@ -30,7 +30,8 @@ def report(installation: Installation) -> int:
     ]
     for finding in findings:
         print(f"{'Problem' if finding.serious else 'Note'}: {finding.cause}.")
-        print(f"  Remedy: {finding.remedy}")
+        if finding.remedy:
+            print(f"  Remedy: {finding.remedy}")
     problems = sum(finding.serious for finding in findings)
     print(f"{counted(problems, 'problem')} found." if problems else "Kc is ready.")
     return FOUND_PROBLEMS if problems else 0

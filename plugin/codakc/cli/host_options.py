@@ -9,7 +9,7 @@ from codakc.errors import InputError
 from codakc.host.setup.installation import Installation, find_installation
 
 
-def add_root_argument(parser: argparse.ArgumentParser) -> None:
+def add_root_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--seiscomp-root", type=Path, metavar="DIR", help="default: SEISCOMP_ROOT, else ~/seiscomp"
     )

@@ -16,6 +16,6 @@ def run(arguments: argparse.Namespace) -> None:
             print(f"Kept {path}: it is changed or in use")
     print(
         f"Removed codakc from {installation.root}. To finish: seiscomp restart scmag\n"
-        "Kc values stay in the database. If scmag may see those origins again, put Kc back in\n"
-        "its summaryMagnitude.blacklist, or it will average them into M."
+        "Kc and Mw(coda) stay in the database. If scmag may see those origins again, put them\n"
+        "back in its summaryMagnitude.blacklist, or it will average them into M."
     )

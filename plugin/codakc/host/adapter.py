@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from codakc.errors import InputError
-from codakc.host.processors import amplitudes, magnitudes
+from codakc.host.processors import amplitudes, magnitudes, moments
 from codakc.host.processors.ballots import Ballots
 from codakc.host.processors.messages import Fields, Reply
 from codakc.host.processors.statuses import rejected
@@ -27,6 +27,7 @@ class Adapter:
             "vote": partial(amplitudes.vote, ballots),
             "classify": magnitudes.classify,
             "convert": magnitudes.convert,
+            "moment": moments.magnitude,
         }
 
     def serve(self, request: Any) -> Reply:

@@ -3,44 +3,19 @@
 import re
 import signal
 import time
-from contextlib import contextmanager
 
 import pytest
 
 from testbed.databases import server_program, wait_for
 from testbed.feeds import cut_into_records
-from testbed.live import running
-from testbed.locator import POOR_ORIGINS, Replay, command_line, continuous, write_records
-from testbed.quakes import MODERATE, REFUSED
+from testbed.locator import POOR_ORIGINS, command_line, continuous
+from testbed.quakes import REFUSED
 from testbed.seedlink import serving
-
-
-@pytest.fixture
-def replay(data):
-    def make(name, number=0, quake=MODERATE):
-        return Replay(data / "ridgecrest-2019", quake, name, 3600 * number)
-
-    return make
 
 
 @pytest.fixture
 def expected(replay, tmp_path):
     return pytest.approx(command_line(replay("expected"), tmp_path), abs=0.006)
-
-
-@pytest.fixture
-def system_for(host, inventory, tmp_path):
-    @contextmanager
-    def start(*replays, modules=("scmag", "scevent", "sccoda"), driver="sqlite3"):
-        if replays:
-            url = write_records(tmp_path / "records.mseed", replays)
-            host.configure("global", f"recordstream = {url}")
-        with running(host, inventory, driver) as system:
-            for module in modules:
-                system.start(module)
-            yield system
-
-    return start
 
 
 def wait_for_class(system, origin_id, expected):

@@ -43,9 +43,19 @@ class Database:
 
     def events_between(self, start_time_s: float, end_time_s: float) -> list[str]:
         """The ids of the events in a span of origin time, oldest first."""
-        return self._event_ids(
-            f"o.{{time_value}} BETWEEN {_sql_time(start_time_s)} AND {_sql_time(end_time_s)}"
+        return [row[0] for row in self.hypocentres_between(start_time_s, end_time_s)]
+
+    def hypocentres_between(self, start_time_s: float, end_time_s: float) -> list[list[str]]:
+        """Id, latitude, longitude and preferred magnitude of each event, oldest first."""
+        magnitude = """(SELECT m.{magnitude_value} FROM PublicObject pm
+            JOIN Magnitude m ON m._oid = pm._oid WHERE pm.{publicID} = e.{preferredMagnitudeID})"""
+        place = ["o.{latitude_value}", "o.{longitude_value}"]
+        found = self.rows(
+            ["o.{time_value}", "pe.{publicID}", *place, magnitude],
+            f"{_PREFERRED} WHERE o.{{time_value}} "
+            f"BETWEEN {_sql_time(start_time_s)} AND {_sql_time(end_time_s)}",
         )
+        return [row[1:] for row in sorted(found)]
 
     def events_since(self, time_s: float) -> list[str]:
         """The ids of the events that happened, were made or were changed since then."""
@@ -160,9 +170,10 @@ class Database:
         )
 
     def _station_magnitudes(self, origin_oid: str) -> tuple[StationMagnitude, ...]:
+        columns = "type amplitudeID methodID passedQC creationInfo_author magnitude_value"
         found = self._of_objects(
             "StationMagnitude",
-            ["type", "amplitudeID", "methodID", "passedQC", "creationInfo_author"],
+            [*columns.split(), *_STREAM],
             f"t._parent_oid = {origin_oid} AND t.{{type}} IN ({self._magnitude_types})",
         )
         return tuple(
@@ -173,47 +184,55 @@ class Database:
                 method_id=method,
                 passed=passed not in ("0", "f"),
                 author=author,
+                stream=".".join(codes),
+                value=float(value or "nan"),
             )
-            for public_id, kind, amplitude_id, method, passed, author in found
+            for public_id, kind, amplitude_id, method, passed, author, value, *codes in found
         )
 
     def _magnitudes(self, origin_oid: str) -> tuple[NetworkMagnitude, ...]:
-        contributions = defaultdict(set)
-        for kind, station_id in self.rows(
-            ["m.{type}", "c.{stationMagnitudeID}"],
-            f"""Magnitude m JOIN StationMagnitudeContribution c ON c._parent_oid = m._oid
-            WHERE m._parent_oid = {origin_oid} AND m.{{type}} IN ({self._magnitude_types})""",
-        ):
-            contributions[kind].add(station_id)
-        found = self._of_objects(
-            "Magnitude",
-            ["type", "evaluationStatus", "stationCount"],
-            f"t._parent_oid = {origin_oid}",
+        contributions = self._of_magnitudes(
+            "StationMagnitudeContribution", ["stationMagnitudeID"], origin_oid
         )
+        comments = self._of_magnitudes("Comment", ["id", "text"], origin_oid)
+        columns = (
+            "type evaluationStatus stationCount methodID magnitude_value magnitude_uncertainty"
+        )
+        found = self._of_objects("Magnitude", columns.split(), f"t._parent_oid = {origin_oid}")
         return tuple(
             NetworkMagnitude(
                 id=public_id,
                 type=kind,
                 status=status,
                 station_count=int(count or 0),
-                contributions=frozenset(contributions[kind]),
+                contributions=frozenset(station_id for (station_id,) in contributions[public_id]),
+                method_id=method,
+                value=float(value or "nan"),
+                uncertainty=_number(uncertainty),
+                comments={name: text for name, text in comments[public_id]},  # noqa: C416
             )
-            for public_id, kind, status, count in found
+            for public_id, kind, status, count, method, value, uncertainty in found
         )
+
+    def _of_magnitudes(
+        self, table: str, columns: list[str], origin_oid: str
+    ) -> dict[str, list[list[str]]]:
+        """The rows that hang on each of an origin's magnitudes, by its public id."""
+        found = defaultdict(list)
+        for public_id, *row in self.rows(
+            ["p.{publicID}", *(f"c.{{{column}}}" for column in columns)],
+            f"""Magnitude m JOIN PublicObject p ON p._oid = m._oid
+            JOIN {table} c ON c._parent_oid = m._oid
+            WHERE m._parent_oid = {origin_oid} AND m.{{type}} IN ({self._magnitude_types})""",
+        ):
+            found[public_id].append(row)
+        return found
 
     def _amplitudes(self, origin_oid: str) -> tuple[StoredAmplitude, ...]:
         times = "timeWindow_reference", "scalingTime_value", "creationInfo_creationTime"
         columns = [
-            *[
-                "type",
-                "pickID",
-                "amplitude_value",
-                "unit",
-                "timeWindow_end",
-                "snr",
-                "methodID",
-                "evaluationMode",
-            ],
+            *("type", "pickID", "amplitude_value", "unit", "timeWindow_end", "snr"),
+            *("methodID", "evaluationMode"),
             *(name + suffix for name in times for suffix in ("", "_ms")),
             *_STREAM,
         ]

@@ -1,6 +1,7 @@
 """An event as SeisComP holds it, in plain types that need no bindings."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from codakc.kernel.energy_class import method_id
 from codakc.kernel.signal.records import Origin, Picks, station_of
@@ -49,21 +50,27 @@ class StoredAmplitude(method_id.AmplitudeFields):
 class StationMagnitude:
     id: str
     type: str
-    amplitude_id: str
+    amplitude_id: str = ""
     method_id: str
     passed: bool
-    author: str
+    author: str = ""
+    stream: str
+    value: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkMagnitude:
-    """``contributions`` holds the ids of its station magnitudes."""
+    """``contributions`` holds the ids of its station magnitudes, and ``comments`` texts by id."""
 
     id: str
     type: str
     status: str
     station_count: int
     contributions: frozenset[str]
+    method_id: str
+    value: float
+    uncertainty: float | None
+    comments: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

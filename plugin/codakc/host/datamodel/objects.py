@@ -137,6 +137,8 @@ def _station_magnitude(station: Any) -> StationMagnitude:
         method_id=station.methodID(),
         passed=if_set(station.passedQC) is not False,
         author=if_set(lambda: station.creationInfo().author()) or "",
+        stream=if_set(lambda: _stream(station.waveformID())) or "...",
+        value=station.magnitude().value(),
     )
 
 
@@ -148,4 +150,8 @@ def _network_magnitude(network: Any) -> NetworkMagnitude:
         status=_status(network),
         station_count=if_set(network.stationCount) or 0,
         contributions=frozenset(each.stationMagnitudeID() for each in contributions),
+        method_id=network.methodID(),
+        value=network.magnitude().value(),
+        uncertainty=if_set(network.magnitude().uncertainty),
+        comments={each.id(): each.text() for each in children(network, "comment")},
     )

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
@@ -14,18 +15,23 @@ from seiscomp import client, core, datamodel
 from codakc.errors import InputError
 from codakc.host.bindings import class_types
 from codakc.host.datamodel.database import Database, DatabaseError
+from codakc.host.datamodel.module import report_python, stream_plugins, strings, summary_keys
 from codakc.host.datamodel.network import Network
 from codakc.host.datamodel.objects import posix_s
+from codakc.host.processors.moments import AMPLITUDE_TYPE
 from codakc.host.sccoda.classes.assignments import Types
 from codakc.host.sccoda.classes.product import ClassProduct
 from codakc.host.sccoda.context import Context, Store
 from codakc.host.sccoda.data.feed import Source
 from codakc.host.sccoda.flags import FLAGS
 from codakc.host.sccoda.logs import log_to_host
+from codakc.host.sccoda.moments.product import MomentProduct
 from codakc.host.sccoda.options import read_module_options
+from codakc.host.sccoda.pages import Pages
 from codakc.host.sccoda.schedule import Schedule
 from codakc.host.sccoda.stores import ParameterFile, RunningSystem
-from codakc.host.sccoda.task import Task
+from codakc.host.sccoda.task import Product, Task
+from codakc.kernel.spectrum.results import MAGNITUDE_TYPE
 
 log = logging.getLogger(__name__)
 
@@ -81,6 +87,8 @@ class Sccoda(client.Application):  # type: ignore[misc]
                 self._network = Network(self)
                 self._options = read_module_options(self._network.module_keys)
                 self._types = self._amplitude_types()
+                folder = self._options.report_folder
+                self._pages = Pages(Path(folder).absolute(), report_python()) if folder else None
                 if self._option("ep"):
                     return self._run_on_file()
                 return self._run_on_system()
@@ -118,7 +126,12 @@ class Sccoda(client.Application):  # type: ignore[misc]
             self._changed_origins.clear()
         except DatabaseError as error:
             log.warning("%s; trying again", error)
-        self._schedule.step(time.time())
+        self._step(self._schedule)
+
+    def _step(self, schedule: Schedule) -> None:
+        schedule.step(time.time())
+        if self._pages:
+            self._pages.step()
 
     @property
     def _is_asked(self) -> bool:
@@ -128,15 +141,10 @@ class Sccoda(client.Application):  # type: ignore[misc]
         line = self.commandline()
         return str(line.optionString(name)) if line.hasOption(name) else ""
 
-    def _strings(self, key: str, default: Sequence[str] = ()) -> list[str]:
-        if key not in self.configuration().names():
-            return list(default)
-        return [each for each in self.configGetStrings(key) if each]
-
     def _amplitude_types(self) -> list[Types]:
         known = class_types(self._network.module_keys)
         types = []
-        for name in dict.fromkeys(self._strings("amplitudes", ["Ac100"])):
+        for name in dict.fromkeys(strings(self, "amplitudes", ["Ac100"])):
             if name in known:
                 types.append(Types(name, *known[name]))
             else:
@@ -162,15 +170,15 @@ class Sccoda(client.Application):  # type: ignore[misc]
         datamodel.PublicObject.SetRegistrationEnabled(False)
         self._database = Database(
             self.query(),
-            [each.amplitude for each in self._types],
-            [each.magnitude for each in self._types],
+            [AMPLITUDE_TYPE, *(each.amplitude for each in self._types)],
+            [MAGNITUDE_TYPE, *(each.magnitude for each in self._types)],
         )
         is_test = self.commandline().hasOption("test")
         system = RunningSystem(self, self._database, is_test=is_test)
         self._schedule = self._new_schedule(system, awaits_scmag=not is_test)
         if self._is_asked:
             # Nothing reads them in this run, and scmaster drops a client that falls behind.
-            for group in self._strings("connection.subscriptions", SUBSCRIPTIONS):
+            for group in strings(self, "connection.subscriptions", SUBSCRIPTIONS):
                 self.connection().unsubscribe(group)
             event_ids = self._named_events(system) or self._database.events_between(*self._span_s())
             succeeded = self._work_through(self._schedule, event_ids)
@@ -190,10 +198,15 @@ class Sccoda(client.Application):  # type: ignore[misc]
             is_asked=self._is_asked,
             takes_over=self.commandline().hasOption("reprocess"),
             awaits_scmag=awaits_scmag,
+            pages=self._pages,
+            summary_keys=summary_keys(),
         )
 
         def new_task(event_id: str) -> Task:
-            return Task(event_id, [ClassProduct(each, context) for each in self._types], context)
+            products: list[Product] = [ClassProduct(each, context) for each in self._types]
+            if file := self._options.spectra_calibration:
+                products.append(MomentProduct(file, context))
+            return Task(event_id, products, context)
 
         schedule = Schedule(new_task, int(self._options.max_requests))
         self._cleanup.callback(schedule.close)
@@ -211,9 +224,7 @@ class Sccoda(client.Application):  # type: ignore[misc]
             url = copy.name
         if kind := self._option("record-type"):
             url += f"#{kind}"
-        plugins = [*self._strings("core.plugins"), *self._strings("plugins")]
-        plugins += filter(None, self._option("plugins").split(","))
-        return Source(url, [name for name in plugins if not name.startswith(("db", "codakc"))])
+        return Source(url, stream_plugins(self, self._option("plugins")))
 
     def _named_events(self, store: Store) -> list[str]:
         event_ids = [each.strip() for each in self._option("event").split(",") if each.strip()]
@@ -237,8 +248,10 @@ class Sccoda(client.Application):  # type: ignore[misc]
     def _work_through(self, schedule: Schedule, event_ids: Sequence[str]) -> bool:
         log.info("events to measure: %d", len(event_ids))
         schedule.catch_up(reversed(event_ids))
-        while not (schedule.is_idle or self.isExitRequested()):
-            schedule.step(time.time())
+        while not self.isExitRequested():
+            if schedule.is_idle and (self._pages is None or self._pages.is_idle):
+                break
+            self._step(schedule)
             time.sleep(POLL_S)
         return schedule.is_idle and not schedule.has_failed
 

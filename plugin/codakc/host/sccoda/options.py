@@ -67,6 +67,28 @@ class ModuleOptions:
         (0.0, 100.0),
         "The least weight of a P arrival that gets an amplitude. Keep it equal to scmag's.",
     )
+    spectra_calibration: str = setting(
+        "",
+        "spectraCalibration",
+        "file",
+        "module",
+        "A spectral calibration. With one, sccoda also publishes Mw(coda). codakc bind sets it.",
+    )
+    mw_in_summary: bool = setting(
+        False,
+        "mwInSummary",
+        "boolean",
+        "module",
+        "Let Mw(coda) enter the summary magnitude M, in place of Mw(Kc). After a change, run "
+        "codakc install --apply, which adjusts scmag's blacklist.",
+    )
+    report_folder: str = setting(
+        "",
+        "reportFolder",
+        "string",
+        "module",
+        "A folder for each event's report pages, which show every record, spectrum and reason.",
+    )
 
 
 MODULE_OPTIONS: dict[str, Option] = {

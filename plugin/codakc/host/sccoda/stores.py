@@ -11,6 +11,7 @@ from seiscomp import datamodel, io
 from codakc.errors import InputError
 from codakc.host.datamodel.database import Database
 from codakc.host.datamodel.events import HostEvent, StoredAmplitude
+from codakc.host.datamodel.moments import Change, Signature, WholeMagnitude, changes
 from codakc.host.datamodel.objects import (
     amplitude_object,
     amplitude_of,
@@ -25,6 +26,8 @@ log = logging.getLogger(__name__)
 
 # scmaster takes a megabyte at most.
 MOST_NOTIFIERS = 500
+# scevent and scolv hear both.
+MAGNITUDE_GROUP, GROUP_THAT_SCMAG_HEARS = "MAGNITUDE", "LOCATION"
 
 
 class RunningSystem:
@@ -56,8 +59,8 @@ class RunningSystem:
         return sent
 
     def remind_scmag(self, event: HostEvent, lost: Lost, *, of_origin: bool) -> None:
-        origin_id, remove = event.origin.id, datamodel.OP_REMOVE
-        changes = [
+        origin_id, remove = event.origin.id or "", datamodel.OP_REMOVE
+        removals = [
             *((origin_id, remove, datamodel.StationMagnitude(each)) for each in lost.stations),
             *((origin_id, remove, datamodel.Magnitude(each)) for each in lost.networks),
             *(
@@ -65,18 +68,37 @@ class RunningSystem:
                 for network_id, station_id in lost.contributions
             ),
         ]
-        self._send(changes)
-        # An origin that scmag has missed reaches it again as an update that changes nothing.
-        query = self._application.query()
-        if of_origin and (origin := query.getObject(datamodel.Origin.TypeInfo(), origin_id)):
+        self._send(removals)
+        if of_origin:
+            self._show_to_scmag(origin_id)
+
+    def send_moment(
+        self, event: HostEvent, old: WholeMagnitude | None, new: WholeMagnitude, *, in_summary: bool
+    ) -> None:
+        origin_id = event.origin.id or ""
+        made = list(changes(origin_id, old, new, _signature(self._application)))
+        if not in_summary:
+            self._send(made, MAGNITUDE_GROUP)
+            return
+        if new.network.status == "rejected":
+            # scmag leaves M as it is when nothing remains to average.
+            stale = [each.id for each in event.preferred.magnitudes if each.type == "M"]
+            made += [(origin_id, datamodel.OP_REMOVE, datamodel.Magnitude(each)) for each in stale]
+        self._send(made, GROUP_THAT_SCMAG_HEARS)
+        self._show_to_scmag(origin_id)
+
+    def _show_to_scmag(self, origin_id: str) -> None:
+        """An update that changes nothing makes scmag work on the origin again."""
+        if origin := self._application.query().getObject(datamodel.Origin.TypeInfo(), origin_id):
             self._send([("EventParameters", datamodel.OP_UPDATE, origin)])
 
-    def _send(self, changes: Sequence[tuple[str | None, int, Any]]) -> None:
-        for first in range(0, 0 if self._is_test else len(changes), MOST_NOTIFIERS):
+    def _send(self, made: Sequence[Change], *group: str) -> None:
+        """To the primary group, unless another is named."""
+        for first in range(0, 0 if self._is_test else len(made), MOST_NOTIFIERS):
             message = datamodel.NotifierMessage()
-            for change in changes[first : first + MOST_NOTIFIERS]:
+            for change in made[first : first + MOST_NOTIFIERS]:
                 message.attach(datamodel.Notifier(*change))
-            if not self._application.connection().send(message):
+            if not self._application.connection().send(*group, message):
                 log.warning("the messaging took no message; it will be sent again")
 
 
@@ -144,6 +166,12 @@ class ParameterFile:
     def remind_scmag(self, event: HostEvent, lost: Lost, *, of_origin: bool) -> None:
         """scmag reads the whole file afterwards, and can miss nothing."""
 
+    def send_moment(
+        self, event: HostEvent, old: WholeMagnitude | None, new: WholeMagnitude, *, in_summary: bool
+    ) -> None:
+        for change in changes(event.origin.id or "", old, new, _signature(self._application)):
+            datamodel.Notifier(*change).apply()
+
     def write(self, *, formatted: bool) -> None:
         archive = io.XMLArchive()
         archive.create("-")
@@ -170,3 +198,7 @@ def _stamped(amplitudes: Sequence[StoredAmplitude], now_s: float) -> list[Stored
 
 def _object(amplitude: StoredAmplitude, application: Any) -> Any:
     return amplitude_object(amplitude, application.agencyID(), application.author())
+
+
+def _signature(application: Any) -> Signature:
+    return Signature(application.agencyID(), application.author())

@@ -10,6 +10,7 @@ from codakc.host.sccoda.classes.product import ClassProduct
 from codakc.host.sccoda.context import Context
 from codakc.host.sccoda.data.feed import Feed
 from codakc.host.sccoda.data.waiting import Moment, Need, Reached, Watch, clock_time_s
+from codakc.host.sccoda.moments.product import MomentProduct
 from codakc.host.sccoda.stations import candidates
 from codakc.kernel.signal.records import Record
 
@@ -25,10 +26,12 @@ OUTAGE_RETRIES_S = (10.0, 20.0, 40.0, 80.0, 160.0, *[300.0] * 6, *[1800.0] * 4, 
 # Within this time no server has dropped an event's data from its buffer.
 RECENT_S = 600.0
 
+Product = ClassProduct | MomentProduct
+
 
 @dataclass
 class Part:
-    product: ClassProduct
+    product: Product
     watch: Watch
     is_finished: bool = True
 
@@ -36,7 +39,7 @@ class Part:
 class Task:
     """``wake_time_s`` is when it next wants a request; infinite when it wants none."""
 
-    def __init__(self, event_id: str, products: Sequence[ClassProduct], context: Context) -> None:
+    def __init__(self, event_id: str, products: Sequence[Product], context: Context) -> None:
         self.event_id, self._context = event_id, context
         self._parts = [Part(product, Watch(context.options)) for product in products]
         self.feed = Feed(context.source)
@@ -113,6 +116,8 @@ class Task:
     def _listen(self, now_s: float) -> None:
         feed, options = self.feed, self._context.options
         feed.collect(now_s)
+        if feed.failure and not feed.is_open:
+            log.error("the record stream %s failed: %s", feed.source, feed.failure)
         if feed.is_open and now_s - feed.heard_time_s > options.timeout_s:
             log.warning(
                 "%s: no data from %s for %g s", self.event_id, feed.source, options.timeout_s
@@ -165,7 +170,7 @@ class Task:
     def _finish(self, now_s: float) -> None:
         self.feed.clear()
         self.is_urgent, self.wake_time_s = False, math.inf
-        self.has_failed |= self.feed.has_failed
+        self.has_failed |= self.feed.failure is not None
         if self._lacks_most:
             log.warning(
                 "%s: too few of its stations have data in %s", self.event_id, self.feed.source

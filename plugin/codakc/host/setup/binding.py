@@ -17,6 +17,7 @@ from codakc.textfiles import read_unicode, whole_file
 FOLDER = "codakc"
 HOST_FOLDER = f"@SYSTEMCONFIGDIR@/{FOLDER}/"
 HEADING = "# Written by codakc bind."
+SPECTRA_HEADING = "# Written by codakc bind, for Mw(coda)."
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def find_conflicts(
         and (found := _effect(match[2], value.strip(), calibration))
     ]
     for keys in configuration.modules.values():
-        conflicts += _hiding_keys(keys, installation.config_file("global"))
+        conflicts += _hiding_keys(keys, installation)
     return list(dict.fromkeys(conflicts))
 
 
@@ -76,15 +77,15 @@ def install_calibration(installation: Installation, source: Path, name: str) -> 
     return target
 
 
-def set_keys(path: Path, keys: Mapping[str, str]) -> None:
+def set_keys(path: Path, keys: Mapping[str, str], heading: str) -> None:
     """Append the keys, of which the host takes the last. Only our own earlier lines are removed."""
 
     def is_ours(line: str) -> bool:
         key, _, value = (part.strip() for part in line.partition("="))
         named = key in keys and (value == keys[key] or value.lstrip('"').startswith(HOST_FOLDER))
-        return named or key == HEADING
+        return named or key == heading
 
-    replace_lines(path, is_ours, [HEADING, *(f"{key} = {value}" for key, value in keys.items())])
+    replace_lines(path, is_ours, [heading, *(f"{key} = {value}" for key, value in keys.items())])
 
 
 def _effect(word: str, value: str, calibration: Calibration) -> tuple[str, bool] | None:
@@ -101,10 +102,15 @@ def _effect(word: str, value: str, calibration: Calibration) -> tuple[str, bool]
     return None
 
 
-def _hiding_keys(module: Keys, global_file: Path) -> Iterator[Conflict]:
-    """Files that are read after etc/global.cfg have the last word."""
+def hiding_file(module: Keys, key: str, installation: Installation) -> Path | None:
+    """A file that sets the key and is read after etc/global.cfg, so that it has the last word."""
+    file, ours = module.files.get(key), installation.config_file("global")
+    is_later = file and file.resolve() != ours.resolve() and file.parent.name != "defaults"
+    return file if is_later else None
+
+
+def _hiding_keys(module: Keys, installation: Installation) -> Iterator[Conflict]:
     for key in CALIBRATION_KEYS:
-        file = module.files.get(key)
-        if file and file.resolve() != global_file.resolve() and file.parent.name != "defaults":
+        if file := hiding_file(module, key, installation):
             effect = "would serve the stations that this calibration lacks"
             yield Conflict(file, key, module.texts[key], effect, True)

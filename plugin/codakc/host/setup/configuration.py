@@ -10,6 +10,7 @@ from codakc.host.bindings import MAGNITUDE_OF
 from codakc.host.setup.installation import PLUGIN, SCAMP_ALIAS, SCCODA, Installation
 
 MODULES = ("global", SCCODA, "scamp", SCAMP_ALIAS, "scmag", "scevent", "scolv")
+SPECTRA_KEY = "codakc.spectraCalibration"
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ class Configuration:
     modules: Mapping[str, Keys]
     bindings: Mapping[Path, Keys | None]
     user_folder: Path
+
+    @property
+    def mw_in_summary(self) -> bool:
+        return self.modules[SCCODA].texts.get("codakc.mwInSummary", "").lower() == "true"
+
+    @property
+    def spectra_calibration(self) -> str:
+        return self.modules[SCCODA].texts.get(SPECTRA_KEY, "")
 
 
 def read_configuration(installation: Installation) -> Configuration:

@@ -38,10 +38,12 @@ class Installation:
     def is_enabled(self, module: str) -> bool:
         return (self.root / "etc" / "init" / f"{module}.auto").exists()
 
+    def is_started(self, module: str) -> bool:
+        return (self.root / "var" / "run" / f"{module}.run").exists()
+
     def is_active(self, module: str) -> bool:
         """Whether it starts with SeisComP, or was started and not stopped."""
-        is_started = (self.root / "var" / "run" / f"{module}.run").exists()
-        return self.has(module) and (self.is_enabled(module) or is_started)
+        return self.has(module) and (self.is_enabled(module) or self.is_started(module))
 
     def switch_off(self, module: str) -> None:
         if self.has(module):

@@ -6,6 +6,7 @@ but NumPy, so that Python is lent this one package, and the rest of our environm
 
 import shlex
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import codakc
@@ -28,7 +29,7 @@ try:
     spec = importlib.util.spec_from_file_location("codakc", {package!r})
     sys.modules["codakc"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules["codakc"])
-    from codakc.host.sccoda.application import main
+    from {module} import main
 except (ImportError, OSError, SystemError) as error:
     sys.exit("it cannot load SeisComP's bindings with codakc (%s)" % " ".join(str(error).split()))
 """
@@ -45,16 +46,30 @@ REMEDY = (
 )
 
 
+@dataclass(frozen=True)
+class HostPython:
+    """A program for ``seiscomp exec``, and the script after which it has our ``main``."""
+
+    program: str
+    in_shell: str
+    loader: str
+
+
 def launcher_text(installation: Installation) -> str:
+    found = host_python(installation, "codakc.host.sccoda.application")
+    return _LAUNCHER.format(python=found.in_shell, loader=found.loader)
+
+
+def host_python(installation: Installation, module: str) -> HostPython:
     """Raises InputError, with each Python's reason, if none will do."""
-    loader, reasons = _LOADER.format(package=codakc.__file__), []
+    loader, reasons = _LOADER.format(package=codakc.__file__, module=module), []
     for name, program, in_shell in (
         ("SeisComP's Python", "seiscomp-python", '"$(dirname "$0")/seiscomp-python"'),
         (sys.executable, sys.executable, shlex.quote(sys.executable)),
     ):
         done = installation.control("exec", program, "-c", loader)
         if done.returncode == 0:
-            return _LAUNCHER.format(python=in_shell, loader=loader)
+            return HostPython(program, in_shell, loader)
         reasons.append(f"{name}: {last_line(done.stderr) or f'status {done.returncode}'}")
     raise InputError(f"no Python can run sccoda. {'; '.join(reasons)}")
 

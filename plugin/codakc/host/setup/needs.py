@@ -1,8 +1,11 @@
 """The settings that Kc needs, and which of them an installation lacks."""
 
+from collections.abc import Iterable
+
 from codakc.host.setup.config_files import Edit
 from codakc.host.setup.configuration import Configuration, Keys
 from codakc.host.setup.installation import PLUGIN, SCAMP_ALIAS, SCCODA, Installation, shipped
+from codakc.host.summary import kept_out
 
 # The alias does not read scamp.cfg, and should find its data where scamp does.
 SHARED_WITH_SCAMP = ("recordstream", "amptool.minimumPickWeight", "amptool.streamFromBindings")
@@ -39,6 +42,20 @@ def wanted_edits(installation: Installation, configuration: Configuration) -> li
     return edits
 
 
+def outdated_edits(
+    installation: Installation, configuration: Configuration, made: Iterable[Edit]
+) -> list[Edit]:
+    """Where we have kept a type out of M, before the operator chose otherwise."""
+    ours = {each.item for each in made if each.key == BLACKLIST}
+    return [
+        Edit(str(file), BLACKLIST, item)
+        for scmag in ("scmag", *installation.aliases_of("scmag"))
+        if (file := configuration.modules[scmag].files.get(BLACKLIST))
+        for item in kept_out(mw_in_summary=not configuration.mw_in_summary)
+        if item in ours
+    ]
+
+
 def plugin_mentions(installation: Installation, configuration: Configuration) -> list[Edit]:
     """Every place that may name the plugin or alias its types. Either would stop a module."""
     folders = (installation.root / "etc", configuration.user_folder)
@@ -61,6 +78,9 @@ def _settings(installation: Installation, configuration: Configuration) -> dict[
     of_scamp, of_alias = (_own_keys(configuration, name) for name in ("scamp", SCAMP_ALIAS))
     shared = [(key, [f'"{of_scamp[key]}"'], False) for key in SHARED_WITH_SCAMP if key in of_scamp]
     settings = {SCAMP_ALIAS: _shipped(SCAMP_ALIAS) + shared, "scmag": _shipped("scmag")}
+    settings["scmag"].append(
+        (BLACKLIST, list(kept_out(mw_in_summary=configuration.mw_in_summary)), True)
+    )
     if installation.has(SCCODA):
         settings[SCCODA] = _inherited(of_scamp, of_alias)
     if installation.has("scolv"):

@@ -9,11 +9,11 @@ from codakc.errors import InputError
 from codakc.host.setup import config_files
 from codakc.host.setup.bridge import build_bridge
 from codakc.host.setup.config_files import Edit
-from codakc.host.setup.configuration import read_configuration
+from codakc.host.setup.configuration import Configuration, read_configuration
 from codakc.host.setup.installation import SCAMP_ALIAS, SCCODA, Installation, shipped
 from codakc.host.setup.launcher import launcher_file
 from codakc.host.setup.manifest import Manifest, manifest_file, read_manifest, write_manifest
-from codakc.host.setup.needs import plugin_mentions, wanted_edits
+from codakc.host.setup.needs import BLACKLIST, outdated_edits, plugin_mentions, wanted_edits
 from codakc.textfiles import whole_file
 from codakc.version import __version__
 
@@ -69,17 +69,36 @@ def apply_settings(installation: Installation, measuring: str) -> list[Edit]:
         _note_creation(installation.root / "etc/descriptions/aliases", manifest)
         write_manifest(installation, manifest)
         installation.require("alias", "create", SCAMP_ALIAS, "scamp")
-    edits = wanted_edits(installation, read_configuration(installation))
+    configuration = read_configuration(installation)
+    edits = wanted_edits(installation, configuration)
+    _make_edits(installation, configuration, edits)
+    installation.switch_off(SCAMP_ALIAS if measuring == SCCODA else SCCODA)
+    if is_wanted:
+        installation.require("enable", measuring)
+    return edits
+
+
+def adjust_blacklist(installation: Installation) -> None:
+    """Let M take the one Mw that the operator has chosen."""
+    configuration = read_configuration(installation)
+    edits = [each for each in wanted_edits(installation, configuration) if each.key == BLACKLIST]
+    _make_edits(installation, configuration, edits)
+
+
+def _make_edits(
+    installation: Installation, configuration: Configuration, edits: list[Edit]
+) -> None:
+    manifest = read_manifest(installation)
     for edit in edits:
         _note_creation(Path(edit.file), manifest)
         if edit not in manifest.edits:
             manifest.edits.append(edit)
         write_manifest(installation, manifest)
         config_files.apply(edit)
-    installation.switch_off(SCAMP_ALIAS if measuring == SCCODA else SCCODA)
-    if is_wanted:
-        installation.require("enable", measuring)
-    return edits
+    for edit in outdated_edits(installation, configuration, manifest.edits):
+        config_files.revert(edit)
+        manifest.edits = [each for each in manifest.edits if each != edit]
+        write_manifest(installation, manifest)
 
 
 def uninstall(installation: Installation) -> list[Path]:

@@ -1,14 +1,13 @@
 """One event's waveforms, as they come in from the record stream."""
 
 import json
-import logging
 import math
 import os
 import re
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from tempfile import TemporaryFile
 
@@ -17,18 +16,21 @@ import numpy as np
 from codakc.host.sccoda.data import reader
 from codakc.kernel.signal.records import Record, Segment, Span, station_of
 
-log = logging.getLogger(__name__)
-
 # Requested on both sides, so that most relocations need no new request.
 MARGIN_S = 30.0
 
 
 @dataclass(frozen=True)
 class Source:
-    """A record stream's URL, and the plugins that may implement it."""
+    """A record stream's URL, and the plugins that may implement it.
+
+    ``python`` can load SeisComP's bindings, in ``environment`` or else in ours.
+    """
 
     url: str
     plugins: Sequence[str] = ()
+    python: str = sys.executable
+    environment: Mapping[str, str] | None = None
 
     def __str__(self) -> str:
         return re.sub(r"[^/(;]*@", "", self.url)
@@ -45,7 +47,8 @@ class Request:
             question.write(json.dumps(asked | {"parent_id": os.getpid()}).encode())
             question.seek(0)
             self._process = subprocess.Popen(
-                [sys.executable, reader.__file__],
+                [source.python, reader.__file__],
+                env=source.environment,
                 stdin=question,
                 stdout=self._spool,
                 stderr=self._complaints,
@@ -88,7 +91,7 @@ class Feed:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.has_failed = False
+        self.failure: str | None = None
         self.opened_time_s = self.heard_time_s = -math.inf
         self._request: Request | None = None
         self._span_s: Span = math.inf, -math.inf
@@ -139,10 +142,7 @@ class Feed:
                 self._end_times_s[stream] = max(self.end_time_s(stream), segment.end_time_s)
                 self.heard_time_s = now_s
         if has_ended:
-            failure = self._request.failure
-            if failure and not self.has_failed:
-                log.error("the record stream %s failed: %s", self.source, failure)
-            self.has_failed = failure is not None
+            self.failure = self._request.failure
             self.close()
 
     def close(self) -> None:
@@ -160,10 +160,13 @@ class Feed:
         """Minus infinity for a stream that has sent nothing."""
         return self._end_times_s.get(stream, -math.inf)
 
+    def segments(self, stream: str) -> tuple[Segment, ...]:
+        return _joined(self._packets[stream].values())
+
     def filled(self, sensor: Record) -> Record:
         """The sensor with its samples, less the channels that have sent none."""
         channels = (
-            replace(channel, segments=_joined(self._packets[sensor.stream(channel)].values()))
+            replace(channel, segments=self.segments(sensor.stream(channel)))
             for channel in sensor.channels
         )
         return replace(sensor, channels=tuple(each for each in channels if each.segments))

@@ -10,5 +10,5 @@ class Finding:
     """A fault and its remedy. One that is not ``serious`` leaves Kc right and running."""
 
     cause: str
-    remedy: str
+    remedy: str = ""
     serious: bool = True

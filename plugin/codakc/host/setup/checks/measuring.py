@@ -48,7 +48,7 @@ def _of_sccoda(
     if "Framework" not in done.stdout + done.stderr:
         cause = launcher.last_line(done.stderr) or f"status {done.returncode}"
         yield Finding(f"sccoda does not start: {cause}", "run codakc install")
-    if not set(keys.items("amplitudes")) & ours:
+    if not (set(keys.items("amplitudes")) & ours or configuration.spectra_calibration):
         yield Finding("sccoda's amplitudes lack Ac100", "correct amplitudes in sccoda.cfg")
     try:
         read_module_options(keys.texts)

@@ -8,6 +8,7 @@ from codakc.host.bindings import MAGNITUDE_OF, cached_calibration, read_settings
 from codakc.host.limits import blacklist_needed
 from codakc.host.setup.checks.findings import APPLY, Finding
 from codakc.host.setup.checks.measuring import check_measuring
+from codakc.host.setup.checks.moments import check_moments
 from codakc.host.setup.configuration import Configuration, Keys
 from codakc.host.setup.installation import PLUGIN, SCAMP_ALIAS, SCCODA, Installation
 
@@ -24,6 +25,7 @@ def check_settings(installation: Installation, configuration: Configuration) -> 
     yield from dict.fromkeys(_aliases_without_plugin(configuration))
     yield from check_measuring(installation, configuration, types)
     yield from _kept_from_magnitudes(configuration, installation.aliases_of("scmag"), types)
+    yield from check_moments(installation, configuration)
     readers = filter(installation.has, dict.fromkeys((SCCODA, scamp, "scmag", "scolv")))
     yield from dict.fromkeys(_understood(configuration, readers, types))
 

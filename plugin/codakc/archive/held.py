@@ -1,0 +1,36 @@
+"""One event's records, read once for all who want them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from codakc.archive.archive import DEFAULT_SPAN_S, Archive
+from codakc.kernel.signal.records import Record, Span
+from codakc.readers.catalogue.events import Event
+from codakc.readers.inventory.stations import Inventory
+from codakc.readers.waveforms.miniseed import Streams
+
+
+class _NoWaveforms:
+    def read(self, start_time_s: float, end_time_s: float) -> Streams:
+        return {}
+
+
+@dataclass(frozen=True)
+class HeldArchive(Archive):
+    held: Sequence[Record] = ()
+
+    @classmethod
+    def of(cls, event: Event, records: Sequence[Record]) -> "HeldArchive":
+        return cls([event], Inventory({}), _NoWaveforms(), held=records)
+
+    def records(self, event: Event, span_s: Span = DEFAULT_SPAN_S) -> list[Record]:
+        start_time_s, end_time_s = (event.origin.time_s + s if event.origin else 0 for s in span_s)
+        return [
+            record
+            for record in self.held
+            if any(
+                segment.start_time_s < end_time_s and segment.end_time_s > start_time_s
+                for channel in record.channels
+                for segment in channel.segments
+            )
+        ]

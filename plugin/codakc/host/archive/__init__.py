@@ -1,0 +1,1 @@
+"""A SeisComP installation as the archive of the command line."""
