@@ -1,4 +1,4 @@
-"""P and S times: picks where they exist, iasp91 otherwise."""
+"""P and S times: picks where they are credible, iasp91 otherwise."""
 
 import json
 import math
@@ -17,9 +17,14 @@ from codakc.kernel.signal.records import Origin, Picks, Site
 
 MAX_DEPTH_KM = 800.0
 MAX_DISTANCE_KM = 25 * KM_PER_DEGREE
-# An origin time can be a little late, which puts the nearest P picks before it.
-EARLIEST_PICK_S = -5.0
-MAX_VP_VS = 3.0
+# A pick may differ from iasp91 by an error of the origin, and by a share of the travel time for
+# the region's own crust and mantle.
+P_SLACK_S = 2.0
+S_SLACK_S = 3.5
+SLACK_SHARE = 0.09
+# From a source in the crust, the S that is picked is often Sg or Lg, long after the first one.
+LG_KM_S = 3.5
+DEEPEST_LG_KM = 50.0
 _DIRECT_PHASE = re.compile(r"[PS][gbnGBN*1]?")
 MIN_DEPTH_KM = -10.0
 
@@ -78,10 +83,29 @@ def checked_path_km(origin: Origin, site: Site) -> tuple[float, float]:
     return distance_km, depth_km
 
 
+def credible_picks(
+    picks: Picks, origin_time_s: float, distance_km: float, depth_km: float
+) -> Picks:
+    """Without those that are too far from the model to be this origin's direct waves."""
+
+    def within(time_s: float | None, first_s: float, last_s: float, slack_s: float) -> float | None:
+        earliest_s = origin_time_s + (1 - SLACK_SHARE) * first_s - slack_s
+        latest_s = origin_time_s + (1 + SLACK_SHARE) * last_s + slack_s
+        return time_s if time_s is not None and earliest_s <= time_s <= latest_s else None
+
+    p_s, s_s = model_times_s(distance_km, depth_km)
+    last_s_s = max(s_s, distance_km / LG_KM_S) if depth_km <= DEEPEST_LG_KM else s_s
+    return Picks(
+        within(picks.p_time_s, p_s, p_s, P_SLACK_S),
+        within(picks.s_time_s, s_s, last_s_s, S_SLACK_S),
+    )
+
+
 def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km: float) -> Onsets:
-    """Prefer picks; one that is impossible for this origin gives way to the model."""
+    """Prefer picks; one that is far from the model gives way to it."""
     model_p_s, model_s_s = model_times_s(distance_km, depth_km)
-    if picks.p_time_s is not None and picks.p_time_s - origin_time_s >= EARLIEST_PICK_S:
+    picks = credible_picks(picks, origin_time_s, distance_km, depth_km)
+    if picks.p_time_s is not None:
         picked_s = picks.p_time_s - origin_time_s
         p_s = max(picked_s, 0.0)
         # A late pick must not let P into the noise window.
@@ -90,8 +114,6 @@ def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km
         p_s = model_p_s
         quiet_until_s = 0.97 * model_p_s - 1.5
     s_s = p_s + model_s_s - model_p_s
-    if picks.s_time_s is not None:
-        picked_s = picks.s_time_s - origin_time_s
-        if p_s < picked_s <= MAX_VP_VS * p_s - EARLIEST_PICK_S:
-            s_s = picked_s
+    if picks.s_time_s is not None and picks.s_time_s - origin_time_s > p_s:
+        s_s = picks.s_time_s - origin_time_s
     return Onsets(p_s, s_s, quiet_until_s)

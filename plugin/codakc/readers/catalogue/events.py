@@ -1,10 +1,12 @@
 """An earthquake as a catalogue gives it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from codakc.kernel.signal.records import Origin, Picks
+from codakc.kernel.signal.traveltime import earliest_picks
+from codakc.readers.catalogue.event_types import UNREAL_TYPES
 from codakc.readers.text.positions import on_the_globe
 
 CLASS_TYPES = ("ks", "k", "kf", "kr", "kp", "kc")
@@ -15,12 +17,19 @@ class Event:
     """An earthquake as the catalogue has it. ``picks`` is keyed like ``CI.CLC``.
 
     ``magnitudes`` maps type to value, the preferred one first; energy classes are among them.
+    ``type`` is QuakeML's, like ``quarry blast``, or empty if the catalogue gives none.
     """
 
     id: str
     origin: Origin | None
     picks: Mapping[str, Picks] = field(default_factory=dict)
     magnitudes: Mapping[str, float] = field(default_factory=dict)
+    type: str = ""
+
+    @property
+    def is_real(self) -> bool:
+        """False if the catalogue says that the event did not happen, or repeats another."""
+        return self.type not in UNREAL_TYPES
 
     @property
     def energy_class(self) -> float | None:
@@ -51,6 +60,14 @@ def located(
     if time_s is None or latitude_deg is None or longitude_deg is None:
         return None
     return Origin(time_s, *on_the_globe(place, latitude_deg, longitude_deg), depth_km, origin_id)
+
+
+def picks_by_station(picks: Iterable[tuple[str, str, float]]) -> dict[str, Picks]:
+    """The earliest P and S, from triples of station, phase and time."""
+    phases: dict[str, list[tuple[str, float]]] = {}
+    for station, phase, time_s in picks:
+        phases.setdefault(station, []).append((phase, time_s))
+    return {station: earliest_picks(found) for station, found in phases.items()}
 
 
 def filled(picks: Picks, others: Picks) -> Picks:

@@ -5,6 +5,7 @@ from statistics import median
 
 from codakc.errors import InputError
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MIN_DEPTH_KM
+from codakc.readers.catalogue.event_types import event_type
 from codakc.readers.catalogue.events import Event, located
 from codakc.readers.notices import warn_once
 from codakc.readers.text.documents import Document
@@ -18,6 +19,7 @@ COLUMNS: Columns = {
     "depth": ("dep", "evdp", "depth km", "глубина", "глуб", "h km", "h км", "h"),
     "magnitude": ("mag", "магнитуда", "m"),
     "magnitude type": ("mag type", "тип магнитуды"),
+    "event type": ("etype", "evtype", "тип события", "type", "тип"),
     **dict.fromkeys(MAGNITUDE_TYPES, ()),
     # The Cyrillic letters are not the Latin ones that they look like.
     "K": ("class", "energy class", "класс", "энергетический класс", "К"),
@@ -36,12 +38,19 @@ def read_catalogue_table(document: Document, how: Spelling) -> list[Event]:
         positions_in(table),
         _depths_km(table),
         _magnitudes(table),
+        _types(table),
         strict=True,
     )
     return [
-        Event(name, located(table.place(row), time_s, position, depth_km), magnitudes=magnitudes)
-        for row, (name, time_s, position, depth_km, magnitudes) in enumerate(rows)
+        Event(name, located(table.place(row), time_s, position, depth_km), {}, magnitudes, kind)
+        for row, (name, time_s, position, depth_km, magnitudes, kind) in enumerate(rows)
     ]
+
+
+def _types(table: Table) -> list[str]:
+    """A column called ``type`` may be of something else, such as the magnitude, and so may two."""
+    columns = ([event_type(cell) for cell in cells] for cells in table.every_column("event type"))
+    return next(filter(any, columns), [""] * len(table))
 
 
 def _depths_km(table: Table) -> list[float | None]:

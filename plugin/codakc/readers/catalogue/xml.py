@@ -1,14 +1,14 @@
 """Events with their picks and magnitudes, from QuakeML or SCML."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from codakc.kernel.signal.records import Origin, Picks
-from codakc.kernel.signal.traveltime import earliest_picks
+from codakc.kernel.signal.records import Origin
 from codakc.readers.catalogue.bulletin import Entry, Magnitude, Part, Solution, is_rejected, walk
-from codakc.readers.catalogue.events import Event, filled, located
+from codakc.readers.catalogue.event_types import event_type
+from codakc.readers.catalogue.events import Event, filled, located, picks_by_station
 from codakc.readers.notices import warn_once
 from codakc.readers.text.documents import Document, Node
 
@@ -21,12 +21,16 @@ class _Pick(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class _Solution:
-    """What is kept of an origin. ``arrivals`` holds pairs of pick ID and phase."""
+    """What is kept of an origin.
+
+    ``arrivals`` holds pairs of pick ID and phase; ``discarded`` the IDs of picks without weight.
+    """
 
     id: str
     origin: Origin | None
     rejected: bool
     arrivals: Sequence[tuple[str, str]]
+    discarded: Sequence[str]
     magnitudes: Sequence[Magnitude]
 
 
@@ -43,10 +47,11 @@ def _quakeml_events(parts: Iterator[Part]) -> Iterator[Event]:
     while (found := _gather(parts, most_entries=1))[2]:
         picks, solutions, (entry,) = found
         event = _event(entry, solutions, picks, entry.magnitudes)
-        # A pick that the origin does not use fills in only where the origin has none.
-        every = _by_station(picks.values()).items()
+        discarded = _chosen(entry, solutions).discarded if solutions else ()
+        # A pick that the origin does not list fills in only where the origin has none.
+        every = picks_by_station(pick for name, pick in picks.items() if name not in discarded)
         yield replace(
-            event, picks={name: filled(event.picks_at(name), each) for name, each in every}
+            event, picks={name: filled(event.picks_at(name), each) for name, each in every.items()}
         )
 
 
@@ -88,11 +93,10 @@ def _event(
     for magnitude in sorted(magnitudes, key=lambda each: each.id != entry.magnitude_id):
         if not magnitude.rejected:
             by_type.setdefault(magnitude.type, magnitude.value)
+    kind = event_type(entry.type) or entry.type.lower()
     if not solutions:
-        return Event(entry.id, None, magnitudes=by_type)
-    chosen = min(
-        solutions, key=lambda one: (one.id != entry.origin_id, not one.origin, one.rejected)
-    )
+        return Event(entry.id, None, magnitudes=by_type, type=kind)
+    chosen = _chosen(entry, solutions)
     if chosen.id != entry.origin_id and len(solutions) > 1:
         warn_once(f"{entry.id} has no preferred origin in the file; {chosen.id} is used")
     used = (
@@ -100,7 +104,11 @@ def _event(
         for pick_id, phase in chosen.arrivals
         if (pick := picks.get(pick_id))
     )
-    return Event(entry.id, chosen.origin, _by_station(used), by_type)
+    return Event(entry.id, chosen.origin, picks_by_station(used), by_type, kind)
+
+
+def _chosen(entry: Entry, solutions: list[_Solution]) -> _Solution:
+    return min(solutions, key=lambda one: (one.id != entry.origin_id, not one.origin, one.rejected))
 
 
 def _kept(solution: Solution) -> _Solution:
@@ -108,8 +116,19 @@ def _kept(solution: Solution) -> _Solution:
     position_deg = node.number("latitude/value"), node.number("longitude/value")
     time_s = node.time_s("time/value")
     origin = located(node.place, time_s, position_deg, solution.depth_km, name or None)
-    arrivals = [(each.text("pickID"), each.text("phase")) for each in node.all("arrival")]
-    return _Solution(name, origin, is_rejected(node), arrivals, solution.magnitudes)
+    arrivals, discarded = [], []
+    for arrival in node.all("arrival"):
+        if _has_weight(arrival):
+            arrivals.append((arrival.text("pickID"), arrival.text("phase")))
+        else:
+            discarded.append(arrival.text("pickID"))
+    return _Solution(name, origin, is_rejected(node), arrivals, discarded, solution.magnitudes)
+
+
+def _has_weight(arrival: Node) -> bool:
+    """QuakeML has timeWeight; SCML has weight and timeUsed."""
+    weights = arrival.number("timeWeight"), arrival.number("weight")
+    return 0 not in weights and arrival.text("timeUsed").lower() not in ("false", "0")
 
 
 def _pick(node: Node) -> _Pick | None:
@@ -120,10 +139,3 @@ def _pick(node: Node) -> _Pick | None:
     parts = code.split(".")[:2] if "." in code else (stream.attribute("networkCode"), code)
     station, phase = sys.intern(".".join(parts)), sys.intern(node.text("phaseHint"))
     return None if is_rejected(node) else _Pick(station, phase, time_s)
-
-
-def _by_station(picks: Iterable[_Pick]) -> dict[str, Picks]:
-    phases: dict[str, list[tuple[str, float]]] = {}
-    for pick in picks:
-        phases.setdefault(pick.station, []).append((pick.phase, pick.time_s))
-    return {station: earliest_picks(found) for station, found in phases.items()}

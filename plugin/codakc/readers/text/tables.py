@@ -81,14 +81,16 @@ class Table:
             raise InputError(f"{path} has no column for {', '.join(lacking or columns)}{seen}")
         last_is_used = any(len(layout.headings) - 1 in at for at in places.values())
         self._lines: list[int] = []
-        self._disputed: set[str] = set()
-        self._cells: dict[str, list[str]] = {name: [] for name in places}
+        self._cells: dict[str, list[list[str]]] = {
+            name: [[] for _ in at] for name, at in places.items()
+        }
+        filling = [
+            pair for name, at in places.items() for pair in zip(at, self._cells[name], strict=True)
+        ]
         for number, cells in grid.rows_below(lines, layout, last_is_used, path):
             self._lines.append(number)
-            for name, at in places.items():
-                self._cells[name].append(cells[at[0]])
-                if len(at) > 1 and any(cells[other] != cells[at[0]] for other in at):
-                    self._disputed.add(name)
+            for place, column in filling:
+                column.append(cells[place])
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -101,6 +103,10 @@ class Table:
     def place(self, row: int) -> str:
         """The file and line of a row, for a message."""
         return f"{self.path}, line {self._lines[row]}"
+
+    def every_column(self, name: str) -> list[list[str]]:
+        """The cells under each heading of that name, for a caller that can tell them apart."""
+        return self._cells.get(name, [])
 
     def texts(self, name: str) -> list[str]:
         cells = self._column(name)
@@ -144,9 +150,10 @@ class Table:
         ]
 
     def _column(self, name: str) -> list[str]:
-        if name in self._disputed:
+        first, *others = self.every_column(name) or [[""] * len(self)]
+        if any(other != first for other in others):
             raise InputError(f"{self.path} has two columns for {name}; rename one")
-        return self._cells.get(name) or [""] * len(self)
+        return first
 
     def _parsed(
         self, heading: str, cells: list[str], parse: Callable[[str], Value]
