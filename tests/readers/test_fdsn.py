@@ -3,6 +3,8 @@
 import io
 import socket
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -37,6 +39,10 @@ class Service(BaseHTTPRequestHandler):
             return self.answer(b"", 301, Location="/fdsnws/dataselect/1/query")
         if isinstance(trouble, int):
             return self.answer(b"" if trouble == 204 else b"Not now", trouble)
+        if isinstance(trouble, tuple):
+            return self.answer(b"Not now", trouble[0], **{"Retry-After": trouble[1]})
+        if status := self.server.refuses(lines):
+            return self.answer(b"Refused", status)
         body = io.BytesIO()
         for line in lines:
             network, station, location, channel, *span = line.split(" ")
@@ -70,6 +76,7 @@ def direct_and_impatient(monkeypatch):
 def server(sample):
     with HTTPServer(("127.0.0.1", 0), Service) as server:
         server.sample, server.troubles = sample, []
+        server.refuses = lambda lines: None
         server.url = f"http://127.0.0.1:{server.server_port}"
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
@@ -91,6 +98,30 @@ def test_a_passing_failure_is_tried_again(sample, clean, server, troubles):
     assert_same(sample.measure(waveforms=server.url), clean)
 
 
+@pytest.mark.parametrize("status", [401, 403])
+def test_a_restricted_station_costs_only_itself(sample, clean, server, caplog, status):
+    server.refuses = lambda lines: any(" TNS " in line for line in lines) and status
+    expected = {stream: found for stream, found in classes(clean).items() if "TNS" not in stream}
+    assert classes(sample.measure(waveforms=server.url)) == expected
+    assert f"GR.TNS..HHZ is restricted (status {status})" in caplog.text
+
+
+def test_a_request_that_is_too_large_is_split(sample, clean, server):
+    server.refuses = lambda lines: len(lines) > 4 and 413
+    assert_same(sample.measure(waveforms=server.url), clean)
+    server.refuses = lambda lines: 413
+    assert "status 413" in sample.refusal(waveforms=server.url)
+
+
+def test_retry_after_is_obeyed_however_often(sample, clean, server, monkeypatch):
+    waits_s = []
+    monkeypatch.setattr(web.time, "sleep", waits_s.append)
+    date = formatdate(time.time() + 200, usegmt=True)
+    server.troubles = [(429, "7"), (503, "30"), (429, "0"), (503, date), (503, "soon")]
+    assert_same(sample.measure(waveforms=server.url), clean)
+    assert waits_s == [7, 30, 1, pytest.approx(200, abs=60), 0]
+
+
 def test_a_redirect_keeps_the_list_of_streams(sample, server):
     event = sample.measure("--streams=GR.BUG", waveforms=f"{server.url}/old")
     assert list(classes(event)) == ["GR.BUG..HHZ"]
@@ -105,7 +136,8 @@ def test_no_data_is_a_reason(sample, server):
     ("troubles", "message"),
     [
         ([503] * 3, "status 503 Service Unavailable: 'Not now'"),
-        ([403], "status 403"),
+        ([400], "status 400"),
+        ([(429, "3600")], "asks to wait 3600 s"),
         (["cut"] * 3, "cut short"),
         (["page"], "not with miniSEED"),
         (["huge"], "more than 1000 MB"),

@@ -63,6 +63,15 @@ class Sample:
             trace.write(str(self.folder / "sac" / f"{number}.sac"), "SAC")
         return self.folder / "sac"
 
+    def sds_folder(self):
+        for trace in self.stream:
+            stats = trace.stats
+            year, day = stats.starttime.year, stats.starttime.julday
+            folder = f"sds/{year}/{stats.network}/{stats.station}/{stats.channel}.D"
+            file = self.write(f"{folder}/{trace.id}.D.{year}.{day:03}", b"")
+            trace.write(str(file), "MSEED", reclen=512)
+        return self.folder / "sds"
+
     def write(self, name, content, encoding="utf-8"):
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)

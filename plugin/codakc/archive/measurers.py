@@ -8,11 +8,14 @@ from codakc.calibration.energy_class.model import Calibration
 from codakc.calibration.spectrum.model import SpectralCalibration
 from codakc.kernel.energy_class.event import measure_event
 from codakc.kernel.energy_class.results import EventResult
+from codakc.kernel.signal.geometry import epicentral_km
 from codakc.kernel.signal.records import Record, Span
+from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MAX_DISTANCE_KM, credible_picks
 from codakc.kernel.spectrum.envelopes import EVENT_SPAN_S, EnvelopeReader, EventEnvelopes
 from codakc.kernel.spectrum.event import measure_spectrum
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.readers.catalogue.events import Event
+from codakc.readers.notices import warn_once
 from codakc.settings import Settings
 
 
@@ -32,7 +35,7 @@ class Measurer:
         """The event's records, as far as the scale's curves reach."""
         curves = self.calibration.scale(self.settings.scale_name).curves.values()
         end_s = max(curve.end_s for curve in curves) + 10.0
-        return archive.records(event, (DEFAULT_SPAN_S[0], end_s))
+        return _records(archive, event, (DEFAULT_SPAN_S[0], end_s))
 
     def measure(self, event: Event, records: list[Record]) -> EventResult:
         return measure_event(
@@ -46,8 +49,23 @@ class Measurer:
         )
 
 
+def _records(archive: Archive, event: Event, span_s: Span) -> list[Record]:
+    """Names the stations whose picks the kernel will ignore: a bad clock often is the cause."""
+    records, origin = archive.records(event, span_s), event.origin
+    if origin is None or origin.depth_km is None or origin.depth_km > MAX_DEPTH_KM:
+        return records
+    for record in records:
+        if record.site and (km := epicentral_km(origin, record.site)) <= MAX_DISTANCE_KM:
+            kept = credible_picks(record.picks, origin.time_s, km, origin.depth_km)
+            if kept != record.picks:
+                warn_once(
+                    f"{record.station} has picks far from the model's times; they are ignored"
+                )
+    return records
+
+
 def read_envelopes(reader: EnvelopeReader, archive: Archive, event: Event) -> EventEnvelopes:
-    return reader.of_records(event.id, event.origin, archive.records(event, EVENT_SPAN_S))
+    return reader.of_records(event.id, event.origin, _records(archive, event, EVENT_SPAN_S))
 
 
 def spectrum_of(

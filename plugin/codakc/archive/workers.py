@@ -123,6 +123,10 @@ def _serve(task: Callable[[int], Any], pipe: Any, inherited: list[Any]) -> None:
                 answer.result = task(number)
             except InputError as error:
                 answer.error = InputError(str(error))
+            except MemoryError:
+                answer.error = MemoryError()
+            except OSError as error:
+                answer.error = OSError(error.errno, error.strerror or str(error), error.filename)
             except Exception:
                 answer.error = RuntimeError(f"in a worker process:\n{traceback.format_exc()}")
             answer.messages = [messages.get() for _ in range(messages.qsize())]

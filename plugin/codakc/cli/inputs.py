@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,7 @@ from codakc.readers.waveforms.selection import Selection
 from codakc.times import iso_time
 
 _INPUTS = {
-    "events": ("FILE", "QuakeML, SCML, CSV, FDSN text, or the URL of an FDSN event query"),
+    "events": ("FILE", "QuakeML, SCML, CSV, Nordic, ISF and others, or an FDSN event query"),
     "inventory": ("FILE", "StationXML, SCML, dataless SEED, RESP, a folder, or an FDSN URL"),
     "waveforms": ("FILE_OR_FOLDER", "miniSEED or SAC files, an SDS archive, or an FDSN URL"),
 }
@@ -55,6 +56,7 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
     for flag in _INPUTS:
         if not getattr(arguments, flag):
             raise InputError(f"--{flag} is empty")
+        _refuse_other_schemes(flag, getattr(arguments, flag))
     unit = _unit(arguments.waveform_unit)
     selection = Selection.parse(arguments.streams)
     events = _events(arguments)
@@ -144,6 +146,14 @@ def _jobs(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of processes")
     return int(text) or os.cpu_count() or 1
+
+
+def _refuse_other_schemes(flag: str, name: str) -> None:
+    if (scheme := re.match(r"[\w+.-]+://", name)) and not _is_url(name):
+        raise InputError(
+            f"--{flag} takes a path or an http(s) URL, not {scheme[0]}; "
+            "from SeisComP, use its fdsnws, or export a file with scxmldump or scart"
+        )
 
 
 def _is_url(name: str) -> bool:

@@ -1,13 +1,15 @@
 """``codakc``: find the command, run it, and turn bad input into a message and status 2."""
 
 import argparse
+import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, suppress
 from importlib import import_module
 
-from codakc.errors import InputError
+from codakc.errors import InputError, without_passwords
 from codakc.version import __version__
 
 # Each module has add_arguments(parser) and run(arguments). Only the chosen one is imported.
@@ -28,9 +30,54 @@ INTERRUPTED = 130
 BROKEN_PIPE = 141
 
 
+class _Discreet(logging.Formatter):
+    def __init__(self, words: Sequence[str]) -> None:
+        super().__init__("codakc: %(message)s")
+        self._words = words
+
+    def format(self, record: logging.LogRecord) -> str:
+        return without_passwords(super().format(record), self._words)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Discreet(words))
+    try:
+        arguments = _parse(words)
+        logging.basicConfig(handlers=[handler], level=logging.WARNING)
+        status = int(arguments.run(arguments) or 0)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        _give_up_output()
+        return BROKEN_PIPE
+    except InputError as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "there is not enough memory; give fewer events, streams or jobs at a time"
+    except OSError as error:
+        cause = f"{error.filename}: " if error.filename else ""
+        cause += error.strerror or str(error)
+    # Only here is the memory free that the error's traceback held.
+    with suppress(OSError):
+        print(f"codakc: error: {without_passwords(cause, words)}", file=sys.stderr)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _give_up_output()
+    return BAD_INPUT
+
+
+def _give_up_output() -> None:
+    """Python would complain again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="codakc", description="Coda energy class Kc.")
     parser.add_argument("--version", action="version", version=f"codakc {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -42,18 +89,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"codakc.cli.{name}")
             command.set_defaults(run=module.run)
             module.add_arguments(command)
-    arguments = parser.parse_args(words)
-    logging.basicConfig(format="codakc: %(message)s", level=logging.WARNING)
+    complaint = io.StringIO()
     try:
-        status = int(arguments.run(arguments) or 0)
-        sys.stdout.flush()
-    except InputError as error:
-        print(f"codakc: error: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:
-        # Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
-    return status
+        # argparse repeats the words that it refuses.
+        with redirect_stderr(complaint):
+            return parser.parse_args(words)
+    finally:
+        if complaint.getvalue():
+            sys.stderr.write(without_passwords(complaint.getvalue(), words))

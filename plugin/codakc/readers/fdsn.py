@@ -1,24 +1,27 @@
 """The FDSN event, station and dataselect web services."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from http import HTTPStatus
 from urllib.parse import urlencode
 
 from codakc.errors import InputError
 from codakc.kernel.signal.geometry import KM_PER_DEGREE, epicentral_km
-from codakc.kernel.signal.records import Origin, Site
+from codakc.kernel.signal.records import Origin, Site, Span
 from codakc.kernel.signal.traveltime import MAX_DISTANCE_KM
 from codakc.readers.inventory.stations import Inventory
+from codakc.readers.notices import warn_once
 from codakc.readers.text.documents import Document
 from codakc.readers.waveforms import miniseed
 from codakc.readers.waveforms.file_index import Gathering
 from codakc.readers.waveforms.miniseed import Streams
-from codakc.readers.waveforms.selection import Selection, is_seismic
-from codakc.readers.web import fetch
+from codakc.readers.waveforms.selection import Selection
+from codakc.readers.web import RefusedError, fetch
 from codakc.times import iso_time
 
 MAX_STREAMS = 3000
 STREAMS_PER_REQUEST = 150
+RESTRICTED = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
 
 
 def fetch_events(url: str) -> Document:
@@ -68,8 +71,7 @@ class Dataselect:
             inventory,
             selection,
         )
-        self._streams = sorted(filter(is_seismic, inventory.epochs))
-        self._streams = [stream for stream in self._streams if stream in selection]
+        self._streams = sorted(filter(selection.wants, inventory.epochs))
         if not self._streams:
             raise InputError(f"the inventory has no seismic channel to ask {url} for")
         if len(self._streams) > MAX_STREAMS:
@@ -80,8 +82,8 @@ class Dataselect:
 
     def read(self, start_time_s: float, end_time_s: float) -> Streams:
         span_s = start_time_s, end_time_s
-        lines = [
-            " ".join([*(code or "--" for code in stream.split(".")), *map(_time, span_s)]) + "\n"
+        streams = [
+            stream
             for stream in self._streams
             if any(
                 epoch.start_time_s < end_time_s and epoch.end_time_s > start_time_s
@@ -89,13 +91,35 @@ class Dataselect:
             )
         ]
         found = Gathering(span_s, self._selection)
-        for first in range(0, len(lines), STREAMS_PER_REQUEST):
-            if raw := fetch(self._url, "".join(lines[first : first + STREAMS_PER_REQUEST])):
+        for first in range(0, len(streams), STREAMS_PER_REQUEST):
+            for raw in filter(
+                None, self._answers(streams[first : first + STREAMS_PER_REQUEST], span_s)
+            ):
                 if not miniseed.is_miniseed(raw):
                     raise InputError(f"{self._url} answers with {raw[:60]!r}, not with miniSEED")
                 miniseed.warn_if_cut_short(raw, f"an answer of {self._url}")
                 found.add(miniseed.decode([raw], f"an answer of {self._url}", span_s))
         return found.streams
+
+    def _answers(self, streams: list[str], span_s: Span) -> Iterator[bytes]:
+        """A request that is refused is halved, so that a closed stream costs only itself.
+
+        Refusals are not remembered: an embargo may cover one event and not the next.
+        """
+        times = " ".join(map(_time, span_s))
+        lines = (" ".join(code or "--" for code in stream.split(".")) for stream in streams)
+        try:
+            yield fetch(self._url, "".join(f"{line} {times}\n" for line in lines))
+        except RefusedError as refusal:
+            is_restricted = refusal.status in RESTRICTED
+            is_too_much = refusal.status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE
+            if len(streams) > 1 and (is_restricted or is_too_much):
+                yield from self._answers(streams[: len(streams) // 2], span_s)
+                yield from self._answers(streams[len(streams) // 2 :], span_s)
+            elif is_restricted:
+                warn_once(f"{streams[0]} is restricted (status {refusal.status}); it is left out")
+            else:
+                raise
 
 
 def _document(url: str, what: str) -> Document:

@@ -18,6 +18,7 @@ SOFT_LEVEL = 0.85
 LEAST_SOFT_SWINGS = 20
 # A quiet channel spends its time on a few whole counts, which would pass for plateaus.
 LEAST_SWING_COUNTS = 40
+LEAST_PINNED_SHARE = 0.05
 FULL_SCALE_COUNTS = 2**23
 MERGE_S = 5.0
 
@@ -33,6 +34,8 @@ def find_clipping(counts: Trace, channel: Channel) -> list[Flaw]:
     for extreme, reaches in ((high, np.greater_equal), (low, np.less_equal)):
         swing = extreme - centre
         if abs(swing) <= LEAST_SWING_COUNTS * count:
+            if _is_pinned(sparse, extreme):
+                clipped |= values == extreme
             continue
         (places,) = reaches(values, centre + LOWEST_LEVEL * swing).nonzero()
         levels = (values[places] - centre) / swing
@@ -50,6 +53,13 @@ def find_clipping(counts: Trace, channel: Channel) -> list[Flaw]:
     if channel.saturation_counts is not None:
         clipped |= np.abs(values) >= channel.saturation_counts
     return flaws_where(clipped, counts, Reason.CLIPPED, f"{channel.code} is clipped", MERGE_S)
+
+
+def _is_pinned(values: Floats, extreme: float) -> bool:
+    """A sensor that rests against its stop is often there, and often far away on the free side."""
+    away = np.abs(values - extreme)
+    least = min(np.count_nonzero(away == 0), np.count_nonzero(away > 10 * LEAST_SWING_COUNTS))
+    return bool(least >= max(LEAST_PINNED_SHARE * len(values), LEAST_PLATEAU_SAMPLES))
 
 
 def _plateau(levels: Floats, width: float) -> float:

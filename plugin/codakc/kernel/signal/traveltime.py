@@ -22,9 +22,10 @@ MAX_DISTANCE_KM = 25 * KM_PER_DEGREE
 P_SLACK_S = 2.0
 S_SLACK_S = 3.5
 SLACK_SHARE = 0.09
-# From a source in the crust, the S that is picked is often Sg or Lg, long after the first one.
-LG_KM_S = 3.5
-DEEPEST_LG_KM = 50.0
+# From a source in the crust, the wave that is picked is often Pg or Lg, long after the first.
+SLOWEST_PG_KM_S = 5.9
+SLOWEST_LG_KM_S = 3.2
+CRUST_KM = 50.0
 _DIRECT_PHASE = re.compile(r"[PS][gbnGBN*1]?")
 MIN_DEPTH_KM = -10.0
 
@@ -88,16 +89,18 @@ def credible_picks(
 ) -> Picks:
     """Without those that are too far from the model to be this origin's direct waves."""
 
-    def within(time_s: float | None, first_s: float, last_s: float, slack_s: float) -> float | None:
-        earliest_s = origin_time_s + (1 - SLACK_SHARE) * first_s - slack_s
-        latest_s = origin_time_s + (1 + SLACK_SHARE) * last_s + slack_s
-        return time_s if time_s is not None and earliest_s <= time_s <= latest_s else None
+    def kept(time_s: float | None, model_s: float, slack_s: float, km_s: float) -> float | None:
+        slack_s += SLACK_SHARE * model_s
+        latest_s = max(model_s + slack_s, crustal_path_km / km_s)
+        if time_s is not None and model_s - slack_s <= time_s - origin_time_s <= latest_s:
+            return time_s
+        return None
 
     p_s, s_s = model_times_s(distance_km, depth_km)
-    last_s_s = max(s_s, distance_km / LG_KM_S) if depth_km <= DEEPEST_LG_KM else s_s
+    crustal_path_km = math.hypot(distance_km, depth_km) if depth_km <= CRUST_KM else 0.0
     return Picks(
-        within(picks.p_time_s, p_s, p_s, P_SLACK_S),
-        within(picks.s_time_s, s_s, last_s_s, S_SLACK_S),
+        kept(picks.p_time_s, p_s, P_SLACK_S, SLOWEST_PG_KM_S),
+        kept(picks.s_time_s, s_s, S_SLACK_S, SLOWEST_LG_KM_S),
     )
 
 

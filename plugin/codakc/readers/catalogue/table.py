@@ -1,16 +1,16 @@
 """Catalogues as CSV or FDSN text."""
 
-import re
 from statistics import median
 
 from codakc.errors import InputError
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MIN_DEPTH_KM
+from codakc.readers.catalogue import isc
 from codakc.readers.catalogue.event_types import event_type
 from codakc.readers.catalogue.events import Event, located
 from codakc.readers.notices import warn_once
-from codakc.readers.text.documents import Document
+from codakc.readers.text.decoding import decode
 from codakc.readers.text.positions import POSITION_COLUMNS, positions_in
-from codakc.readers.text.tables import MAX_TABLE_BYTES, Columns, Spelling, Table
+from codakc.readers.text.tables import Columns, Spelling, Table
 
 MAGNITUDE_TYPES = ("Mw", "ML", "mb", "Md", "Ks", "K", "Kf", "Kr", "Kp", "Kc")
 COLUMNS: Columns = {
@@ -25,19 +25,28 @@ COLUMNS: Columns = {
     "K": ("class", "energy class", "класс", "энергетический класс", "К"),
     "Ks": ("Кs",),
 }
-_METRES = re.compile(r"[\W_](m|м|met(re|er)s?)\W*$", re.IGNORECASE)
+_REQUIRED = ("time", "latitude", "longitude")
 
 
-def read_catalogue_table(document: Document, how: Spelling) -> list[Event]:
+def read_catalogue_table(name: str, raw: bytes, how: Spelling) -> list[Event]:
     """An event for each row. One without an ID is named by its caller."""
-    required = ("time", "latitude", "longitude")
-    table = Table(document.name, document.whole(MAX_TABLE_BYTES), COLUMNS, required, how)
+    table = Table(name, raw, COLUMNS, _REQUIRED, how)
+    return _events(table, _magnitudes(table))
+
+
+def read_isc_table(name: str, raw: bytes, how: Spelling) -> list[Event]:
+    text, magnitudes = isc.origins_and_magnitudes(decode(raw, name, how.encoding)[0])
+    table = Table(name, text.encode(), COLUMNS, _REQUIRED, Spelling("utf-8", how.date_order))
+    return _events(table, [magnitudes[table.line(row)] for row in range(len(table))])
+
+
+def _events(table: Table, sizes: list[dict[str, float]]) -> list[Event]:
     rows = zip(
         table.texts("event id"),
         table.times(need_seconds=True),
         positions_in(table),
         _depths_km(table),
-        _magnitudes(table),
+        sizes,
         _types(table),
         strict=True,
     )
@@ -57,8 +66,7 @@ def _depths_km(table: Table) -> list[float | None]:
     heading = table.headings.get("depth", "")
     if heading.lower() == "h" and "minute" in table and "hour" not in table:
         raise InputError(f"{table.path}: {heading!r} may be hour or depth; write the word")
-    per_km = 1000 if _METRES.search(heading) else 1
-    depths_km = [None if each is None else each / per_km for each in table.numbers("depth")]
+    depths_km = table.depths_km("depth")
     # One odd depth is that event's fault. If most are odd, the others would be misread silently.
     known_km = [each for each in depths_km if each is not None]
     if len(known_km) > 1 and median(known_km) > MAX_DEPTH_KM:

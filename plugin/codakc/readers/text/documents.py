@@ -37,10 +37,19 @@ class Document:
         return cls(str(path), path)
 
     @property
+    def head_text(self) -> str:
+        return self.head.decode(wide_encoding(self.head) or "utf-8-sig", errors="replace")
+
+    def require_text(self) -> None:
+        """Refuse a binary file by its first bytes, before it is read whole."""
+        text = self.head_text.rstrip("\x00")
+        if not text or "\x00" in text:
+            raise InputError(f"{self.name} is not a text file")
+
+    @property
     def root_tag(self) -> str | None:
         """The name of the outermost element in lower case, or None if this is not XML."""
-        text = self.head.decode(wide_encoding(self.head) or "utf-8-sig", errors="replace")
-        root = _ROOT.match(text)
+        root = _ROOT.match(self.head_text)
         return root[1].rpartition(":")[2].lower() if root else None
 
     def whole(self, limit_bytes: int = MAX_FILE_BYTES) -> bytes:

@@ -1,17 +1,22 @@
 """Open input files, compressed or not, within the limits on size."""
 
 import gzip
+import os
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase
 from pathlib import Path
 
 from codakc.errors import InputError
+from codakc.readers.notices import warn_once
 from codakc.textfiles import WIDE_MARKS
 
 MAX_FILE_BYTES = 1_000_000_000
 _GZIP_MARK = b"\x1f\x8b\x08"
+# What file managers and version control leave in folders.
+_LITTER = re.compile(r"\._.*|\.(DS_Store|directory|git\w*|svn|hg|keep)")
 _UNPACK_FIRST = {
     b"PK\x03\x04": "a ZIP archive or a spreadsheet; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
@@ -36,7 +41,7 @@ def open_binary(path: Path) -> Iterator[BufferedIOBase]:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
 
 
-def read_chunks(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> Iterator[bytes]:
+def read_chunks(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> Generator[bytes, None, None]:
     """A file or pipe, in order. One beyond the limit is refused unread, if its size is known."""
     refusal = InputError(f"{path} is larger than {limit_bytes // 10**6} MB; split it")
     size = 0
@@ -72,21 +77,53 @@ def wide_encoding(raw: bytes) -> str | None:
     return None
 
 
-def files_below(path: Path) -> Iterator[Path]:
-    """A file itself, or a folder's files in the order of their names. Hidden ones are left out."""
+def files_below(
+    path: Path, with_hidden: bool = False, without: Collection[Path] = ()
+) -> Iterator[Path]:
+    """A file itself, or a folder's files in the order of their names. What is left out is named.
+
+    Hidden folders always are left out: they hold snapshots and deleted files.
+    """
     if not path.exists():
         raise InputError(f"cannot read {path}: no such file or folder")
-    pending, visited = [path], set()
+    if not path.is_dir():
+        yield path
+        return
+    visited = {path.resolve()}
+    pending = _entries(path)
     while pending:
         entry = pending.pop()
-        if not entry.is_dir():
+        child, is_folder = Path(entry.path), _is(entry.is_dir)
+        if _LITTER.fullmatch(entry.name) or (is_folder and child in without):
+            continue
+        if entry.name.startswith(".") and (is_folder or not with_hidden):
+            warn_once(f"{child} is hidden; it is left out")
+        elif is_folder:
+            if child.resolve() not in visited:
+                visited.add(child.resolve())
+                try:
+                    pending += _entries(child)
+                except InputError as error:
+                    warn_once(f"{error}; it is left out")
+        elif _is(entry.is_file) or not _is(child.exists):
             # A dangling link is passed on, so that the failure to read it is reported.
-            if entry == path or entry.is_file() or not entry.exists():
-                yield entry
-        elif entry.resolve() not in visited:
-            visited.add(entry.resolve())
-            try:
-                names = [each for each in entry.iterdir() if not each.name.startswith(".")]
-            except OSError as error:
-                raise InputError(f"cannot read {entry}: {error.strerror}") from None
-            pending += sorted(names, reverse=True)
+            yield child
+        else:
+            warn_once(f"{child} is a pipe or device; it is left out")
+
+
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    """The last name first."""
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(entries, key=lambda entry: entry.name, reverse=True)
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+
+
+def _is(question: Callable[[], bool]) -> bool:
+    """No, if a link leads in a circle or to a place that is closed to us."""
+    try:
+        return question()
+    except OSError:
+        return False

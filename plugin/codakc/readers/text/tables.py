@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from codakc.errors import InputError
 from codakc.readers.notices import warn_once
-from codakc.readers.text import grid
+from codakc.readers.text import grid, headings
 from codakc.readers.text.dates import DATE_ORDERS, Moment, parse_moment
 from codakc.readers.text.decoding import decode
 from codakc.readers.text.files import read_bytes
@@ -32,15 +32,11 @@ TIME_COLUMNS: Columns = {
     "year": ("yr", "yyyy", "год"),
     "month": ("mo", "mon", "mm", "месяц", "мес"),
     "day": ("dy", "dd", "день", "число"),
-    "hour": ("hr", "hh", "час", "ч"),
-    "minute": ("min", "mi", "mn", "минута", "мин"),
-    "second": ("sec", "ss", "секунда", "сек"),
+    "hour": ("hours", "hr", "hh", "час", "ч"),
+    "minute": ("minutes", "min", "mi", "mn", "минута", "мин"),
+    "second": ("seconds", "sec", "ss", "секунда", "сек"),
 }
 _DATE_PARTS, _CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
-_UNIT = re.compile(
-    r"\s*[(\[].*|\s*,.*|\s*°.*|[\s_/]+(k?m|к?м|deg(rees)?|град|n|e|(utc|gmt)([-+][\d:]+)?|local)$"
-)
-_OFFSET = re.compile(r"(?:utc|gmt)\s*([-+])(\d\d?)(?::(\d\d))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,7 @@ class Table:
         lines = grid.split_lines(text)
         wanted = {**TIME_COLUMNS, **columns}
         wanted["time"] = (*columns.get("time", ()), *TIME_COLUMNS["time"])
-        layout = grid.find_header(lines, lambda headings: len(_places(headings, wanted)))
+        layout = grid.find_header(lines, lambda cells: len(_places(cells, wanted)))
         places = _places(layout.headings, wanted) if layout else {}
         self.headings = {name: layout.headings[at[0]] for name, at in places.items() if layout}
         lacking = [name for name in required if name not in self]
@@ -100,6 +96,9 @@ class Table:
             return True
         return name in self.headings
 
+    def line(self, row: int) -> int:
+        return self._lines[row]
+
     def place(self, row: int) -> str:
         """The file and line of a row, for a message."""
         return f"{self.path}, line {self._lines[row]}"
@@ -117,7 +116,21 @@ class Table:
             )
         return cells
 
+    def qualifier(self, name: str, read: Callable[[str], Value]) -> Value:
+        """What a function of ``headings`` makes of a column's heading."""
+        heading = self.headings.get(name, "")
+        try:
+            return read(heading)
+        except ValueError as error:
+            raise InputError(f"{self.path}: the heading {heading!r} {error}") from None
+
+    def depths_km(self, name: str) -> list[float | None]:
+        """Below sea level, whatever the heading's unit and direction."""
+        factor = self.qualifier(name, headings.km_down_per_unit)
+        return [None if each is None else round(each * factor, 9) for each in self.numbers(name)]
+
     def numbers(self, name: str) -> list[float | None]:
+        self.qualifier(name, headings.require_unscaled)
         cells = self._column(name)
         if any("." in cell for cell in cells):
             for row, cell in enumerate(cells):
@@ -183,13 +196,15 @@ class Table:
         ]
 
     def _date_order(self, moments: list[Moment | None], texts: list[str]) -> str:
-        orders = [self._how.date_order] if self._how.date_order else list(DATE_ORDERS)
+        pictured = (self.qualifier(name, headings.date_order) for name in ("date", "time"))
+        stated = self._how.date_order or next(filter(None, pictured), None)
+        orders = [stated] if stated else list(DATE_ORDERS)
         rows = [(row, moment) for row, moment in enumerate(moments) if moment]
         for row, moment in rows:
             if not set(orders) & set(moment.readings_s):
                 raise InputError(
                     f"{self.place(row)}: {texts[row]!r} is not in the order {' or '.join(orders)}"
-                    + ("" if self._how.date_order else ", as the dates before it are")
+                    + ("" if stated else ", as the dates before it are")
                 )
             orders = [order for order in orders if order in moment.readings_s]
         for row, moment in rows:
@@ -203,14 +218,11 @@ class Table:
         return orders[0]
 
     def _ahead_of_utc_s(self) -> int:
-        heading = " ".join(self.headings.get(name, "") for name in TIME_COLUMNS).strip()
-        if offset := _OFFSET.search(heading):
-            return int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
-        if re.search(r"(?i:local|местн|мск)|[(\[](?!GMT)([A-Z]{2,3}T|MSK)[)\]]", heading):
-            raise InputError(
-                f"{self.path}: {heading!r} is local time; name the zone, as in 'time (UTC+12)'"
-            )
-        return 0
+        zones_s = {self.qualifier(name, headings.ahead_of_utc_s) for name in TIME_COLUMNS}
+        ahead_s, *others = [each for each in zones_s if each is not None] or [0]
+        if others:
+            raise InputError(f"{self.path}: the headings of date and time name different zones")
+        return ahead_s
 
 
 def read_table(
@@ -220,14 +232,16 @@ def read_table(
     return Table(path, read_bytes(path, MAX_TABLE_BYTES), columns, required, how or Spelling())
 
 
-def _places(headings: list[str], columns: Columns) -> dict[str, list[int]]:
+def _places(cells: list[str], columns: Columns) -> dict[str, list[int]]:
     """Where each wanted column stands. A heading as written wins over one without its unit."""
     spelled: list[dict[str, list[int]]] = [{}, {}]
-    for place, heading in enumerate(headings):
+    for place, heading in enumerate(cells):
+        if headings.is_of_errors(heading):
+            continue
         spelled[0].setdefault(_key(heading), []).append(place)
         # Mw(Kc) and mb(Kc) are not Mw and mb with a unit.
         if not re.fullmatch(r"m\w*\(\w+\)", heading.lower()):
-            spelled[1].setdefault(_key(_UNIT.sub("", heading.lower())), []).append(place)
+            spelled[1].setdefault(_key(headings.split(heading)[0]), []).append(place)
     places = {}
     for name, others in columns.items():
         keys = [_key(each) for each in (name, *others)]

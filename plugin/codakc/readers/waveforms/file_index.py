@@ -54,17 +54,20 @@ class WaveformFiles:
         self.corrected: tuple[Path, str] | None = None
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError(f"{path} is a pipe or device; waveforms must be in files")
-        files = list(islice(files_below(path), MAX_FILES + 1))
+        files = list(islice(files_below(path, with_hidden=True), MAX_FILES + 1))
         if len(files) > MAX_FILES:
             raise InputError(f"{path} holds more than {MAX_FILES:,} files; name a part of it")
         self._pieces: list[Piece] = []
         spans_s: list[Span] = []
         for file in with_progress(files, len(files), "file"):
+            known = len(spans_s)
             try:
                 for piece, piece_spans_s in self._index(file):
                     for span_s in _joined(piece_spans_s):
                         self._pieces.append(piece)
                         spans_s.append(span_s)
+                if len(spans_s) == known:
+                    raise InputError(f"{file} holds no waveforms")
             except InputError as error:
                 if file == path:
                     raise

@@ -8,6 +8,7 @@ from pymseed import MiniSEEDError, MS3Record, MS3TraceList
 
 from codakc.kernel.signal.records import Segment, Span
 from codakc.readers.notices import warn_once
+from codakc.readers.waveforms.quirks import with_end_marked, with_seconds_carried
 from codakc.times import iso_time
 
 Streams = dict[str, list[Segment]]
@@ -23,27 +24,33 @@ pymseed.set_prealloc_block_size(1 << 15)
 
 def is_miniseed(head: bytes) -> bool:
     """Whether a file that begins so holds records, even after a damaged start."""
-    return bool(_FULL_SEED_VOLUME.match(head)) or next(_records(head), None) is not None
+    return bool(_FULL_SEED_VOLUME.match(head)) or next_record_at(head, 0) is not None
 
 
 def next_record_at(raw: bytes, offset: int) -> int | None:
     """Where the first whole record at or after an offset begins."""
-    return next((start for start, _ in _records(raw, offset)), None)
+    records = _records(with_seconds_carried(raw[offset:]))
+    return next((offset + start for start, _ in records), None)
 
 
 def warn_if_cut_short(raw: bytes, name: str) -> None:
     """libmseed passes over an incomplete last record without a word."""
+    _check_end(with_seconds_carried(raw), name)
+
+
+def _check_end(raw: bytes, name: str) -> None:
     if not _ends_with_record(raw):
         warn_once(f"{name} is cut short or damaged; its whole records are used")
 
 
 def spans_of(raw: bytes, name: str) -> list[Span]:
     """The stretches of POSIX time that have samples, from the headers alone."""
-    warn_if_cut_short(raw, name)
+    raw = with_seconds_carried(raw)
+    _check_end(raw, name)
     try:
-        traces = MS3TraceList(buffer=raw)
+        traces = MS3TraceList(buffer=with_end_marked(raw))
     except MiniSEEDError:
-        traces = MS3TraceList(buffer=_sound_records(raw, name, unpack=False))
+        traces = MS3TraceList(buffer=with_end_marked(_sound_records(raw, name, unpack=False)))
     with traces:
         return [
             (segment.starttime_seconds, segment.endtime_seconds)
@@ -55,7 +62,7 @@ def spans_of(raw: bytes, name: str) -> list[Span]:
 
 def decode(pieces: Iterable[bytes], name: str, span_s: Span) -> Streams:
     """The samples of every record that touches a span of POSIX time."""
-    pieces = list(pieces)
+    pieces = [with_seconds_carried(raw) for raw in pieces]
     try:
         return _decode(pieces, span_s)
     except (MiniSEEDError, UnicodeDecodeError):
@@ -77,7 +84,7 @@ def _decode(pieces: list[bytes], span_s: Span) -> Streams:
     start, end = map(iso_time, span_s)
     with MS3TraceList() as traces:
         for raw in pieces:
-            traces.add_buffer(raw, unpack_data=True, starttime=start, endtime=end)
+            traces.add_buffer(with_end_marked(raw), unpack_data=True, starttime=start, endtime=end)
             _require_integrity()
         for trace in traces:
             for segment in trace:
@@ -108,7 +115,7 @@ def _stream_of(source_id: str) -> str:
 
 def _records(raw: bytes, offset: int = 0, unpack: bool = False) -> Iterator[tuple[int, int]]:
     """Start and end of each record that parses; whatever lies between them is passed over."""
-    view = memoryview(raw)
+    view = memoryview(with_end_marked(raw))
     while header := _HEADER.search(raw, offset):
         start = header.start()
         try:

@@ -33,4 +33,20 @@ class Selection:
         return cls(tuple(patterns))
 
     def __contains__(self, stream: str) -> bool:
-        return not self.patterns or any(fnmatchcase(stream, each) for each in self.patterns)
+        patterns = self.patterns
+        if stream.startswith("."):
+            # Such a stream gets its network from the inventory, later.
+            patterns = tuple(each[each.index(".") :] for each in patterns)
+        return not patterns or any(fnmatchcase(stream, each) for each in patterns)
+
+    def wants(self, stream: str) -> bool:
+        """For a source that has every kind of channel: whether this one may hold a coda.
+
+        It may, unless its SEED code says otherwise and no pattern spells that code out.
+        """
+        channel = stream.rpartition(".")[2]
+        is_named = any(each.rpartition(".")[2][:2] == channel[:2] for each in self.patterns)
+        is_seed = bool(re.fullmatch("[A-Z][A-Z0-9]{2}", channel))
+        return stream in self and (
+            is_seismic(stream) or is_named or (bool(channel) and not is_seed)
+        )
