@@ -1,8 +1,10 @@
 """A run that cannot go on says why in one line, and shows no password."""
 
 import errno
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -13,7 +15,7 @@ from testbed.commands import codakc, qopen_inputs
 @pytest.mark.parametrize("flags", [[], ["--output=/dev/full"]])
 def test_a_full_disk(flags):
     command = [sys.executable, "-m", "codakc", "measure", *qopen_inputs(), "--streams=GR.BUG"]
-    with open("/dev/full", "w") as full:  # noqa: PTH123
+    with Path("/dev/full").open("w") as full:
         run = subprocess.run([*command, *flags], stdout=full, stderr=subprocess.PIPE, text=True)
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert "No space left on device" in run.stderr
@@ -51,7 +53,7 @@ def test_a_password_is_never_printed(word, password, monkeypatch):
     monkeypatch.setattr("codakc.readers.fdsn.fetch", lambda url: b"")
     run = codakc("measure", *qopen_inputs(), word.format(password))
     assert run.status == 2
-    assert "ses" not in run.out + run.err.partition("error:")[2]
+    assert not re.search(r"\bses|ame@", run.out + run.err)
 
 
 def test_a_token_in_a_query_is_not_printed(monkeypatch):

@@ -1,6 +1,7 @@
 """Catalogues in the formats of the ISC, of SEISAN and of locators."""
 
 import gzip
+import re
 from pathlib import Path
 
 import obspy
@@ -33,9 +34,14 @@ SAMPLES = {
 }
 
 
-@pytest.mark.parametrize("page", ["{}", ISC_PAGE], ids=["saved", "web page"])
-def test_isc_csv(sample, page):
-    quake, blast = read_events(sample.write("isc.csv", page.format(ISC_HEADER + ISC_ROWS)))
+@pytest.mark.parametrize(
+    "save",
+    [str, ISC_PAGE.format, str.title, lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text)],
+    ids=["plain", "web page", "other case", "quoted"],
+)
+def test_isc_csv(sample, save):
+    text = save(ISC_HEADER + ISC_ROWS).replace("Mb", "mb").replace("Ml", "ML")
+    quake, blast = read_events(sample.write("isc.csv", text))
     assert (quake.id, quake.type, quake.magnitudes) == ("1", "earthquake", {"mb": 4.7, "ML": 5.7})
     assert (quake.origin.time_s, quake.origin.depth_km) == (sample.origin.time.timestamp, 17.6)
     assert (blast.type, blast.magnitudes) == ("chemical explosion", {})

@@ -79,6 +79,7 @@ def test_a_qualifier_is_read(field, heading, cell, value):
         ("longitude_deg", "Lon (rad)", "0.1"),
         ("longitude_deg", "Lon (S)", "6"),
         ("latitude_deg", "Lat (ddmm.mm)", "53.30"),
+        ("depth_km", "Depth (m)", "8,200"),
         ("depth_km", "Depth (fathoms)", "6"),
         ("depth_km", "Depth (0.1 km)", "60"),
         ("depth_km", "Depth (km or m)", "6"),

@@ -32,9 +32,9 @@ def database_of(host, *files):
 @contextmanager
 def fdsnws(host, database, sds):
     """SeisComP's own web services, on loopback."""
-    probe = host.command("seiscomp-python", "-c", "import twisted, dateutil")
+    probe = host.command("seiscomp-python", "-c", "import twisted, dateutil, seiscomp.mseedlite")
     if subprocess.run(probe, capture_output=True).returncode:
-        pytest.skip("fdsnws needs python3-twisted and python3-dateutil")
+        pytest.skip("fdsnws needs Twisted, dateutil, and mseedlite from SeisComP's extras")
     port, log = free_port(), host.root / "fdsnws.log"
     host.configure("fdsnws", "listenAddress = 127.0.0.1", f"port = {port}")
     server = host.start("fdsnws", "--debug", "-d", database, "-I", f"sdsarchive://{sds}", log=log)

@@ -35,7 +35,7 @@ def split_lines(text: str) -> list[str]:
 def find_header(lines: list[str], merit: Callable[[list[str]], int]) -> Layout | None:
     """The first of the lines, and the separator, that name the most known columns."""
     layouts = (
-        Layout(number, separator, _split(line[:20_000].lstrip("#% "), separator))
+        Layout(number, separator, split_cells(line[:20_000].lstrip("#% "), separator))
         for number, line in enumerate(lines[:HEADER_WITHIN_LINES])
         for separator in SEPARATORS
     )
@@ -79,7 +79,7 @@ def _records(lines: list[str], layout: Layout, path: Path | str) -> Iterator[tup
     if layout.separator in " |":
         # FDSN text does not quote, so a quotation mark must not swallow the lines after it.
         for number in range(first, len(lines)):
-            yield number + 1, _split(lines[number], layout.separator)
+            yield number + 1, split_cells(lines[number], layout.separator)
         return
     body = (line.replace("\r\r\n", "\n") for line in lines[first:])
     reader = csv.reader(body, delimiter=layout.separator, skipinitialspace=True)
@@ -97,7 +97,7 @@ def _records(lines: list[str], layout: Layout, path: Path | str) -> Iterator[tup
         raise InputError(f"{path}, line {number}: a quotation mark is never closed") from None
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split_cells(line: str, separator: str) -> list[str]:
     if separator == " ":
         return [_bare(word.strip('"')) for word in _WORD.findall(line)]
     if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():

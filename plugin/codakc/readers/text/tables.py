@@ -37,6 +37,7 @@ TIME_COLUMNS: Columns = {
     "second": ("seconds", "sec", "ss", "секунда", "сек"),
 }
 _DATE_PARTS, _CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,12 @@ class Table:
     def depths_km(self, name: str) -> list[float | None]:
         """Below sea level, whatever the heading's unit and direction."""
         factor = self.qualifier(name, headings.km_down_per_unit)
+        marked = [cell for cell in self._column(name) if "." in cell or "," in cell]
+        if abs(factor) < 1 and marked and all(map(_THOUSANDS.fullmatch, marked)):
+            raise InputError(
+                f"{self.path}: {marked[0]!r} under {self.headings[name]!r} may count thousands; "
+                "write the depths without that mark"
+            )
         return [None if each is None else round(each * factor, 9) for each in self.numbers(name)]
 
     def numbers(self, name: str) -> list[float | None]:
