@@ -25,7 +25,8 @@ SLACK_SHARE = 0.09
 # From a source in the crust, the wave that is picked is often Pg or Lg, long after the first.
 SLOWEST_PG_KM_S = 5.9
 SLOWEST_LG_KM_S = 3.2
-CRUST_KM = 50.0
+# The thickest crust, and an error of depth.
+CRUST_KM = 100.0
 _DIRECT_PHASE = re.compile(r"[PS][gbnGBN*1]?")
 MIN_DEPTH_KM = -10.0
 
