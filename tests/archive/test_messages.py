@@ -2,6 +2,7 @@
 
 import errno
 import re
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,15 @@ def test_a_lack_of_room_while_measuring(monkeypatch, jobs, error, message):
     run = codakc("measure", *qopen_inputs(), f"--jobs={jobs}")
     assert (run.status, run.err.count("\n")) == (2, 1)
     assert message in run.err
+
+
+def test_a_catalogue_beyond_the_memory_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (20_000_000, 20_000_000))
+    path = tmp_path / "many.csv"
+    path.write_text("time,lat,lon\n" + "2019-07-26T01:02:03,1,2\n" * 35_000)
+    run = codakc("measure", *qopen_inputs(), f"--events={path}")
+    assert (run.status, run.err.count("\n")) == (2, 1)
+    assert "not enough memory for the 35,001 lines" in run.err
 
 
 @pytest.mark.parametrize("password", ["sesame", "ses@me/ses//ame", "open sesame", "ses:ame\\"])

@@ -1,5 +1,7 @@
 """Catalogues as CSV or FDSN text."""
 
+import os
+import sys
 from statistics import median
 
 from codakc.errors import InputError
@@ -25,11 +27,14 @@ COLUMNS: Columns = {
     "K": ("class", "energy class", "класс", "энергетический класс", "К"),
     "Ks": ("Кs",),
 }
+# Less than an event really takes while it is read, so that no table that fits is refused.
+LEAST_EVENT_BYTES = 700
 _REQUIRED = ("time", "latitude", "longitude")
 
 
 def read_catalogue_table(name: str, raw: bytes, how: Spelling) -> list[Event]:
     """An event for each row. One without an ID is named by its caller."""
+    _require_memory(name, raw.count(b"\n"))
     table = Table(name, raw, COLUMNS, _REQUIRED, how)
     return _events(table, _magnitudes(table))
 
@@ -38,6 +43,19 @@ def read_isc_table(name: str, raw: bytes, how: Spelling) -> list[Event]:
     text, magnitudes = isc.origins_and_magnitudes(decode(raw, name, how.encoding)[0])
     table = Table(name, text.encode(), COLUMNS, _REQUIRED, Spelling("utf-8", how.date_order))
     return _events(table, [magnitudes[table.line(row)] for row in range(len(table))])
+
+
+def _require_memory(name: str, lines: int) -> None:
+    """Near its limit a process crawls, or is killed without a word."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    room_bytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if (limit_bytes := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        room_bytes = min(room_bytes, limit_bytes)
+    if lines * LEAST_EVENT_BYTES > room_bytes:
+        raise InputError(f"there is not enough memory for the {lines:,} lines of {name}; split it")
 
 
 def _events(table: Table, sizes: list[dict[str, float]]) -> list[Event]:
