@@ -1,4 +1,4 @@
-"""P and S times: picks where they exist, iasp91 otherwise."""
+"""P and S times: picks where they are credible, iasp91 otherwise."""
 
 import json
 import math
@@ -17,9 +17,16 @@ from codakc.kernel.signal.records import Origin, Picks, Site
 
 MAX_DEPTH_KM = 800.0
 MAX_DISTANCE_KM = 25 * KM_PER_DEGREE
-# An origin time can be a little late, which puts the nearest P picks before it.
-EARLIEST_PICK_S = -5.0
-MAX_VP_VS = 3.0
+# A pick may differ from iasp91 by an error of the origin, and by a share of the travel time for
+# the region's own crust and mantle.
+P_SLACK_S = 2.0
+S_SLACK_S = 3.5
+SLACK_SHARE = 0.09
+# From a source in the crust, the wave that is picked is often Pg or Lg, long after the first.
+SLOWEST_PG_KM_S = 5.9
+SLOWEST_LG_KM_S = 3.2
+# The thickest crust, and an error of depth.
+CRUST_KM = 100.0
 _DIRECT_PHASE = re.compile(r"[PS][gbnGBN*1]?")
 MIN_DEPTH_KM = -10.0
 
@@ -78,10 +85,31 @@ def checked_path_km(origin: Origin, site: Site) -> tuple[float, float]:
     return distance_km, depth_km
 
 
+def credible_picks(
+    picks: Picks, origin_time_s: float, distance_km: float, depth_km: float
+) -> Picks:
+    """Without those that are too far from the model to be this origin's direct waves."""
+
+    def kept(time_s: float | None, model_s: float, slack_s: float, km_s: float) -> float | None:
+        slack_s += SLACK_SHARE * model_s
+        latest_s = max(model_s + slack_s, crustal_path_km / km_s)
+        if time_s is not None and model_s - slack_s <= time_s - origin_time_s <= latest_s:
+            return time_s
+        return None
+
+    p_s, s_s = model_times_s(distance_km, depth_km)
+    crustal_path_km = math.hypot(distance_km, depth_km) if depth_km <= CRUST_KM else 0.0
+    return Picks(
+        kept(picks.p_time_s, p_s, P_SLACK_S, SLOWEST_PG_KM_S),
+        kept(picks.s_time_s, s_s, S_SLACK_S, SLOWEST_LG_KM_S),
+    )
+
+
 def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km: float) -> Onsets:
-    """Prefer picks; one that is impossible for this origin gives way to the model."""
+    """Prefer picks; one that is far from the model gives way to it."""
     model_p_s, model_s_s = model_times_s(distance_km, depth_km)
-    if picks.p_time_s is not None and picks.p_time_s - origin_time_s >= EARLIEST_PICK_S:
+    picks = credible_picks(picks, origin_time_s, distance_km, depth_km)
+    if picks.p_time_s is not None:
         picked_s = picks.p_time_s - origin_time_s
         p_s = max(picked_s, 0.0)
         # A late pick must not let P into the noise window.
@@ -90,8 +118,6 @@ def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km
         p_s = model_p_s
         quiet_until_s = 0.97 * model_p_s - 1.5
     s_s = p_s + model_s_s - model_p_s
-    if picks.s_time_s is not None:
-        picked_s = picks.s_time_s - origin_time_s
-        if p_s < picked_s <= MAX_VP_VS * p_s - EARLIEST_PICK_S:
-            s_s = picked_s
+    if picks.s_time_s is not None and picks.s_time_s - origin_time_s > p_s:
+        s_s = picks.s_time_s - origin_time_s
     return Onsets(p_s, s_s, quiet_until_s)
