@@ -3,13 +3,18 @@
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from codakc.archive.archive import COUNTS, DEFAULT_SPAN_S, Archive
+from codakc.cli.host_input import add_host_arguments, ask_host, refuse_host_arguments
 from codakc.cli.options import add_spelling_arguments, spelling_from
 from codakc.errors import InputError
+from codakc.host.archive.request import EVENTS, INVENTORY
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM
 from codakc.kernel.signal.units import parse_unit
@@ -32,7 +37,7 @@ _INPUTS = {
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
     for flag, (metavar, formats) in _INPUTS.items():
-        add(f"--{flag}", required=True, metavar=metavar, help=formats)
+        add(f"--{flag}", metavar=metavar, help=formats)
     add("--stations", metavar="FILE", help="positions that the inventory lacks, as RESP does")
     add(
         "--streams",
@@ -47,13 +52,46 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--default-depth", type=float, metavar="KM", help="for events that have no depth")
     add("--jobs", type=_jobs, default=1, metavar="N", help="processes to use; 0 for one a core")
+    add_host_arguments(parser)
     add_spelling_arguments(parser)
 
 
 def open_archive(arguments: argparse.Namespace) -> Archive:
     """Read the catalogue and the inventory, and find the waveforms."""
     forget_warnings()
-    for flag in _INPUTS:
+    if arguments.seiscomp:
+        return _open_host(arguments)
+    refuse_host_arguments(arguments)
+    if missing := [f"--{flag}" for flag in _INPUTS if getattr(arguments, flag) is None]:
+        raise InputError(
+            f"these arguments are required, unless you give --seiscomp: {', '.join(missing)}"
+        )
+    return _open(arguments)
+
+
+def _open_host(arguments: argparse.Namespace) -> Archive:
+    """A file that is named takes the place of that part of the database."""
+    from codakc.host.archive.bound import BoundArchive
+    from codakc.host.archive.waveforms import record_stream
+
+    with TemporaryDirectory() as folder:
+        answer = ask_host(arguments, Path(folder))
+        named = copy(arguments)
+        named.events = arguments.events or str(Path(folder, EVENTS))
+        named.inventory = arguments.inventory or str(Path(folder, INVENTORY))
+        url = arguments.waveforms or answer.url
+        is_stream = not arguments.waveforms or ("://" in url and not _is_url(url))
+        archive = _open(named, partial(record_stream, url, answer) if is_stream else None)
+    return BoundArchive(
+        **vars(archive), module_keys=answer.module_keys, station_keys=answer.station_keys
+    )
+
+
+def _open(
+    arguments: argparse.Namespace,
+    open_stream: Callable[[Sequence[Event], Inventory, Selection], WaveformSource] | None = None,
+) -> Archive:
+    for flag in ("events", "inventory") if open_stream else _INPUTS:
         if not getattr(arguments, flag):
             raise InputError(f"--{flag} is empty")
         _refuse_other_schemes(flag, getattr(arguments, flag))
@@ -66,7 +104,10 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
             f"{arguments.inventory} holds no response; ask for level=response, "
             "or give --waveform-unit if the records are ground motion"
         )
-    waveforms = _waveforms(arguments.waveforms, inventory, selection)
+    if open_stream:
+        waveforms = open_stream(events, inventory, selection)
+    else:
+        waveforms = _waveforms(arguments.waveforms, inventory, selection)
     if isinstance(waveforms, WaveformFiles):
         _check_files(waveforms, events, unit)
         inventory = replace(inventory, sites={**waveforms.sites, **inventory.sites})

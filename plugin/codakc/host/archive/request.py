@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from codakc.host.bindings import Keys
-
+Keys = Mapping[str, str]
 EVENTS, INVENTORY, ANSWER = "events.xml", "inventory.xml", "answer.json"
 
 

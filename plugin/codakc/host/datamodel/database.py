@@ -154,7 +154,7 @@ class Database:
     def _arrivals(self, origin_oid: str) -> tuple[Arrival, ...]:
         of_pick = [f"k.{{{column}}}" for column in ("time_value", "time_value_ms", *_STREAM)]
         found = self.rows(
-            ["a.{pickID}", "a.{phase_code}", "a.{weight}", *of_pick],
+            ["a.{pickID}", "a.{phase_code}", "a.{weight}", "a.{timeUsed}", *of_pick],
             f"""Arrival a JOIN PublicObject p ON p.{{publicID}} = a.{{pickID}}
             JOIN Pick k ON k._oid = p._oid WHERE a._parent_oid = {origin_oid}""",
         )
@@ -165,8 +165,9 @@ class Database:
                 phase=phase,
                 time_s=time_of(time, microseconds),
                 weight=float(weight or 1),
+                time_used=used not in ("0", "f"),
             )
-            for pick_id, phase, weight, time, microseconds, *codes in sorted(found)
+            for pick_id, phase, weight, used, time, microseconds, *codes in sorted(found)
         )
 
     def _station_magnitudes(self, origin_oid: str) -> tuple[StationMagnitude, ...]:

@@ -17,6 +17,7 @@ class Arrival:
     phase: str
     time_s: float
     weight: float
+    time_used: bool = True
 
     @property
     def station(self) -> str:
@@ -88,7 +89,7 @@ class Solution:
         return earliest_picks(
             (each.phase, each.time_s)
             for each in self.arrivals
-            if each.station == station and each.weight > 0
+            if each.station == station and each.weight > 0 and each.time_used
         )
 
     def first_p_arrivals(self, least_weight: float) -> dict[str, Arrival]:

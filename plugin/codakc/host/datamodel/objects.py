@@ -126,6 +126,7 @@ def _arrival(arrival: Any) -> Arrival | None:
         phase=arrival.phase().code(),
         time_s=posix_s(pick.time().value()),
         weight=1.0 if weight is None else weight,
+        time_used=if_set(arrival.timeUsed) is not False,
     )
 
 
