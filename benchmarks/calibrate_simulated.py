@@ -8,7 +8,8 @@ import sys
 import numpy as np
 
 from codakc import Settings
-from codakc.fitting.energy_class.data.envelopes import Gatherer, collect, stand_in
+from codakc.fitting.energy_class.data.envelopes import Gatherer, collect
+from codakc.fitting.energy_class.data.gathering import stand_in
 from codakc.fitting.energy_class.fit import Choices, fit_scale
 from codakc.simulate.model import Simulation
 from codakc.simulate.networks import random_quakes, random_stations

@@ -16,8 +16,8 @@
         <parameter name="method" type="string" default="power" values="power,peak">
           <description>The scale: power of vertical velocity at 0.8-1.8 Hz, or peak-to-peak displacement on one component (peak) or on three (peak3c). Here peak3c is the type Ac100_3c.</description>
         </parameter>
-        <parameter name="window" type="string" default="paper" values="paper,full">
-          <description>paper measures the published window, as early as allowed; full uses all the clean coda.</description>
+        <parameter name="window" type="string" default="auto" values="auto,paper,full">
+          <description>paper measures the published window, as early as allowed; full uses all the clean coda. auto takes the one that the calibration records, and paper if it records none.</description>
         </parameter>
         <parameter name="calibration" type="string" default="kamchatka">
           <description>A calibration file, or kamchatka for the built-in one.</description>
@@ -67,8 +67,8 @@
       </extend-struct>
       <extend-struct type="GlobalAmplitudeProfile" match-name="Ac100_3c">
         <description>Coda amplitude reduced to a lapse time of 100 s.</description>
-        <parameter name="window" type="string" default="paper" values="paper,full">
-          <description>paper measures the published window, as early as allowed; full uses all the clean coda.</description>
+        <parameter name="window" type="string" default="auto" values="auto,paper,full">
+          <description>paper measures the published window, as early as allowed; full uses all the clean coda. auto takes the one that the calibration records, and paper if it records none.</description>
         </parameter>
         <parameter name="calibration" type="string" default="kamchatka">
           <description>A calibration file, or kamchatka for the built-in one.</description>
@@ -126,8 +126,8 @@
         <parameter name="method" type="string" default="power" values="power,peak">
           <description>The scale: power of vertical velocity at 0.8-1.8 Hz, or peak-to-peak displacement on one component (peak) or on three (peak3c). Here peak3c is the type Ac100_3c.</description>
         </parameter>
-        <parameter name="window" type="string" default="paper" values="paper,full">
-          <description>paper measures the published window, as early as allowed; full uses all the clean coda.</description>
+        <parameter name="window" type="string" default="auto" values="auto,paper,full">
+          <description>paper measures the published window, as early as allowed; full uses all the clean coda. auto takes the one that the calibration records, and paper if it records none.</description>
         </parameter>
         <parameter name="calibration" type="string" default="kamchatka">
           <description>A calibration file, or kamchatka for the built-in one.</description>
@@ -180,8 +180,8 @@
       </extend-struct>
       <extend-struct type="GlobalBindingsAmplitudeProfile" match-name="Ac100_3c">
         <description>Coda amplitude reduced to a lapse time of 100 s.</description>
-        <parameter name="window" type="string" default="paper" values="paper,full">
-          <description>paper measures the published window, as early as allowed; full uses all the clean coda.</description>
+        <parameter name="window" type="string" default="auto" values="auto,paper,full">
+          <description>paper measures the published window, as early as allowed; full uses all the clean coda. auto takes the one that the calibration records, and paper if it records none.</description>
         </parameter>
         <parameter name="calibration" type="string" default="kamchatka">
           <description>A calibration file, or kamchatka for the built-in one.</description>

@@ -73,12 +73,13 @@ class Settings:
         choices=("power", "peak", "peak3c"),
     )
     window: str = setting(
-        "paper",
+        "auto",
         "window",
         "string",
         "amplitude",
-        "paper measures the published window, as early as allowed; full uses all the clean coda.",
-        choices=("paper", "full"),
+        "paper measures the published window, as early as allowed; full uses all the clean coda. "
+        "auto takes the one that the calibration records, and paper if it records none.",
+        choices=("auto", "paper", "full"),
     )
     calibration: str = setting(
         "kamchatka",

@@ -16,13 +16,8 @@ from codakc.calibration.energy_class.zones import read_zones
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import add_setting_arguments, refuse_to_overwrite
 from codakc.errors import InputError
-from codakc.fitting.energy_class.data.envelopes import (
-    LATEST_S,
-    Gathered,
-    Gatherer,
-    collect,
-    stand_in,
-)
+from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer
+from codakc.fitting.energy_class.data.gathering import LATEST_S, gather, stand_in
 from codakc.fitting.energy_class.data.readings import TooLittleDataError
 from codakc.fitting.energy_class.extension import extend
 from codakc.fitting.energy_class.fit import Choices, ScaleFit, fit_scale
@@ -64,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shortest-window",
         type=float,
         metavar="S",
-        help="the least length that measure --window full will accept; default: from the data",
+        help="the least length of a full window; default: the method's own, 15 s or 10 s",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
     add_setting_arguments(parser, SETTINGS)
@@ -113,7 +108,9 @@ def _gather(
         if lacking == len(archive.events):
             raise InputError("no event has an origin")
         log.warning("%d events have no origin and are left out", lacking)
-    return collect(archive.events, for_each_event(archive, gatherer, arguments.jobs))
+    return gather(
+        archive.events, gatherer, lambda each: for_each_event(archive, each, arguments.jobs)
+    )
 
 
 def _fit_scales(gathered: Mapping[str, Gathered], choices: Choices) -> dict[str, ScaleFit]:

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -62,8 +63,13 @@ def run(arguments: argparse.Namespace) -> None:
     settings = settings_from(arguments)
     if arguments.lapse and not 0 < arguments.lapse[0] < arguments.lapse[1]:
         raise InputError("--lapse needs a start after the origin, and an end after the start")
+    calibration = calibration_for(settings)
+    # The outputs name the window that was used.
+    settings = replace(
+        settings, window=calibration.scale(settings.scale_name).window_for(settings.window)
+    )
     measurer = Measurer(
-        calibration_for(settings),
+        calibration,
         settings,
         dict(_station_correction(text) for text in arguments.delta_st),
         arguments.lapse and tuple(arguments.lapse),

@@ -63,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "analysis", "The first four defaults give way where the series is too short for them."
     ).add_argument
-    add("--min-class", type=float, metavar="X", help="default: 10.5")
+    add("--min-class", type=float, metavar="X", help="default: 10.5, or less where the data allow")
     add("--max-depth-km", type=float, metavar="X", help="default: 50")
     add("--swarm-days", type=float, metavar="X", help="thin swarms to this spacing; 0 keeps all")
     add("--group-size", type=int, metavar="N", help="values in a group; default: 12")

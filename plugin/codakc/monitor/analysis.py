@@ -10,13 +10,14 @@ from codakc.errors import InputError
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 from codakc.kernel.signal.averages import median, step_scatter
 from codakc.monitor import paper
-from codakc.monitor.anomalies.detection import CLASS_RESOLUTION, detect, level_numbers
+from codakc.monitor.anomalies.detection import detect, level_numbers
 from codakc.monitor.anomalies.evidence import Case, EpochDates, Evidence, gather, verdict
 from codakc.monitor.anomalies.segments import Interval
 from codakc.monitor.anomalies.shape import Shape, shape_of
 from codakc.monitor.anomalies.witnesses import Witnesses, witnesses_of
 from codakc.monitor.choices import Choices
 from codakc.monitor.series import linear_scale
+from codakc.monitor.series.reference import CLASS_RESOLUTION
 from codakc.monitor.series.selection import Selection, select
 from codakc.monitor.series.values import Rows, Values, take
 

@@ -9,10 +9,12 @@ from codakc.calibration.energy_class.curves import Curve, Departure, with_depart
 from codakc.calibration.energy_class.paths import PathTerm
 from codakc.calibration.energy_class.zones import Zone
 from codakc.errors import InputError
+from codakc.kernel.quality.rises import Rise
 from codakc.kernel.signal.geometry import distance_km
 from codakc.kernel.signal.records import Origin, Site
 
 SAME_SITE_KM = 15.0
+OUTSIDE_CALIBRATED = "outside_calibrated_"
 
 
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
@@ -106,8 +108,32 @@ class MagnitudeRelation:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Ranges:
+    """What a calibration has seen, with a margin. Beyond it, a class is an extrapolation."""
+
+    depths_km: tuple[float, float]
+    distances_km: tuple[float, float]
+    classes: tuple[float, float]
+
+    def notes(self, depth_km: float, distance_km: float, kc: float) -> list[str]:
+        judged = {
+            "depths": (self.depths_km, depth_km),
+            "distances": (self.distances_km, distance_km),
+            "classes": (self.classes, kc),
+        }
+        return [
+            f"{OUTSIDE_CALIBRATED}{name}"
+            for name, ((low, high), value) in judged.items()
+            if not low <= value <= high
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Scale:
-    """The power or the peak scale. Only power has a band; peak has its seismograph."""
+    """The power or the peak scale. Only power has a band; peak has its seismograph.
+
+    ``window`` is the one that did best on held-out events; older files have none.
+    """
 
     curves: Mapping[str, Curve]
     default_curve: str
@@ -115,7 +141,9 @@ class Scale:
     coda_start: CodaStart
     errors: Errors
     band_hz: tuple[float, float] | None = None
+    window: str | None = None
     shortest_full_window_s: float = 0.0
+    calibrated: Ranges | None = None
     delta_comp: float = 0.0
     depth_steps: tuple[DepthStep, ...] = ()
     small_event_slopes: tuple[tuple[float, float], ...] = ()
@@ -129,6 +157,15 @@ class Scale:
         if term and term.departure:
             curve = with_departure(curve, term.departure)
         return term.path.added_to(curve, origin) if term and term.path and origin else curve
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether weak codas are measured and checks follow the curve: not so in older files."""
+        return self.window is not None
+
+    def window_for(self, chosen: str) -> str:
+        """``paper`` or ``full``, for a value of the setting ``window``."""
+        return (self.window or "paper") if chosen == "auto" else chosen
 
     def delta_comp_at(self, term: "StationTerm | None") -> float:
         return self.delta_comp if term is None or term.delta_comp is None else term.delta_comp
@@ -146,7 +183,8 @@ class StationTerm:
 
     ``own_zones`` swaps a zone's curve for the station's own. ``excluded`` is why the station is
     not used, except on such a curve. ``departure`` is how its coda's shape differs from the curve,
-    and ``path`` how that depends on the source.
+    and ``path`` how that depends on the source. ``usual_rises``, timed from S, are what most
+    earthquakes show there, such as a basin's echo.
     """
 
     codes: tuple[str, ...]
@@ -159,6 +197,7 @@ class StationTerm:
     delta_comp: float | None = None
     departure: Departure | None = None
     path: PathTerm | None = None
+    usual_rises: tuple[Rise, ...] = ()
     own_zones: Mapping[str, str] = field(default_factory=dict)
     excluded: str | None = None
 
@@ -226,6 +265,13 @@ class Calibration:
 
     def station_term(self, site: Site, scale_name: str) -> StationTerm | None:
         return next((term for term in self.stations if term.matches(site, scale_name)), None)
+
+    def why_no_term(self, site: Site, scale_name: str) -> str | None:
+        """Why the fit left a station out, if that is on record: a provenance may hold anything."""
+        entry: Any = self.provenance
+        for key in (scale_name, "without_term", f"{site.network}.{site.station}"):
+            entry = entry.get(key) if isinstance(entry, Mapping) else None
+        return entry if isinstance(entry, str) else None
 
     def with_outlines(self, zones: tuple[Zone, ...]) -> "Calibration":
         """The same calibration, its zones drawn anew."""

@@ -22,12 +22,14 @@ from codakc.calibration.energy_class.model import (
     Errors,
     Formula,
     MagnitudeRelation,
+    Ranges,
     Scale,
     StationTerm,
 )
 from codakc.calibration.energy_class.paths import PathTerm
 from codakc.calibration.energy_class.zones import Zone, make_outline, read_zones
 from codakc.errors import InputError
+from codakc.kernel.quality.rises import Rise
 from codakc.settings import Settings
 from codakc.strict_json import Field, versioned_document
 
@@ -146,12 +148,25 @@ def _scale(name: str, entry: Field) -> Scale:
             coda_start=coda_start,
             errors=entry["errors"].numbers_as(Errors, least=0),
             band_hz=band_hz,
+            window=_window(entry["window"]) if entry["window"] else None,
+            calibrated=_ranges(entry["calibrated"]) if entry["calibrated"] else None,
             shortest_full_window_s=entry["shortest_full_window_s"].number(0.0, least=0),
             delta_comp=entry["delta_comp"].number(0.0),
             depth_steps=tuple(sorted(steps, key=lambda step: step.from_km)),
             small_event_slopes=tuple(sorted(slopes)),
             magnitude=_relation(entry["magnitude"]) if entry["magnitude"] else None,
         )
+
+
+def _window(entry: Field) -> str:
+    if entry.text() not in ("paper", "full"):
+        raise entry.error("is neither paper nor full")
+    return entry.text()
+
+
+def _ranges(entry: Field) -> Ranges:
+    with entry:
+        return Ranges(**{name: entry[name].interval() for name in Ranges.__annotations__})
 
 
 def _curve(entry: Field, scale_name: str) -> Curve:
@@ -261,6 +276,7 @@ def _station(entry: Field) -> StationTerm:
             delta_comp=entry["delta_comp"].number() if entry["delta_comp"] else None,
             departure=_departure(entry["departure"]) if entry["departure"] else None,
             path=_path(entry["path"]) if entry["path"] else None,
+            usual_rises=tuple(rise.numbers_as(Rise) for rise in entry["usual_rises"].elements()),
             own_zones={zone: own.text() for zone, own in entry["own_zones"].members().items()},
             excluded=entry["excluded"].text() if entry["excluded"] else None,
         )

@@ -23,7 +23,9 @@ def calibration_text(calibration: Calibration) -> str:
         "zones": calibration.zones,
         "scales": {name: _scale(scale) for name, scale in calibration.scales.items()},
         "stations": [
-            vars(each) | {"own_zones": each.own_zones or None} for each in calibration.stations
+            vars(each)
+            | {"own_zones": each.own_zones or None, "usual_rises": each.usual_rises or None}
+            for each in calibration.stations
         ],
         "provenance": calibration.provenance,
     }
@@ -35,6 +37,8 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "band_hz": scale.band_hz,
         "formula": scale.formula,
         "coda_start": scale.coda_start,
+        "window": scale.window,
+        "calibrated": scale.calibrated,
         "shortest_full_window_s": scale.shortest_full_window_s,
         "errors": scale.errors,
         "delta_comp": scale.delta_comp,

@@ -19,6 +19,7 @@ from codakc.fitting.energy_class.terms.entries import (
     never_measured,
     station_fit,
     station_warnings,
+    with_rejections,
 )
 from codakc.fitting.energy_class.terms.levels import Horizontals, fit_horizontals, record_levels
 from codakc.fitting.energy_class.terms.paths import less_paths
@@ -112,7 +113,8 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
 
     codes = {f"{term.network}.{code}" for term in old.stations for code in term.codes}
     unheard = never_measured(readings, gathered.rejected)
-    return [*map(fit, new), *(each for each in unheard if each.code not in codes)]
+    fits = (with_rejections(fit(number), gathered.rejected) for number in new)
+    return [*fits, *(each for each in unheard if each.code not in codes)]
 
 
 def _departure_step(old: Calibration, scale_name: str) -> float | None:

@@ -9,12 +9,12 @@ import numpy as np
 from codakc.calibration.energy_class.model import Scale
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.energy_class.zones import Zone
-from codakc.fitting.energy_class.data.coda_start import Start, choose_start, shortest_window_s
+from codakc.fitting.energy_class.data.coda_start import Start, choose_start
 from codakc.fitting.energy_class.data.envelopes import Gathered
 from codakc.fitting.energy_class.data.readings import Readings, TooLittleDataError, evenly
 from codakc.fitting.energy_class.data.zones import zone_of
 from codakc.fitting.energy_class.decay.crosschecks import CrossCheck, cross_check
-from codakc.fitting.energy_class.holdout import MOST_EVENTS, Scatter, validate
+from codakc.fitting.energy_class.holdout import MOST_EVENTS, Scatter, best_window, validate
 from codakc.fitting.energy_class.scale import Scaled, make_scale
 from codakc.fitting.energy_class.solution import NETWORK, Solution, solve
 from codakc.fitting.energy_class.terms.entries import (
@@ -24,6 +24,7 @@ from codakc.fitting.energy_class.terms.entries import (
     never_measured,
     station_fit,
     station_warnings,
+    with_rejections,
 )
 from codakc.fitting.energy_class.terms.stations import LEAST_EVENTS, WILD
 from codakc.fitting.energy_class.terms.tie import is_class
@@ -79,14 +80,17 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
         raise TooLittleDataError(f"{error}{rejected}") from None
 
     warnings = _curve_warnings(solution, zones, choices)
-    shortest_s = choices.shortest_window_s
-    if shortest_s is None:
-        shortest_s = shortest_window_s(solution.terms)
-    base = replace(_base_scale(readings), shortest_full_window_s=shortest_s)
+    shortest_s = choices.shortest_window_s or 0.0
     scatter = validate(solution, shortest_s)
+    base = replace(
+        _base_scale(readings), window=best_window(scatter), shortest_full_window_s=shortest_s
+    )
     scaled = make_scale(solution, scatter["paper"], base, choices.ties, warnings.append)
     stations = [
-        *(_station(solution, number, scaled, reference) for number in range(len(readings.sites))),
+        *(
+            with_rejections(_station(solution, number, scaled, reference), gathered.rejected)
+            for number in range(len(readings.sites))
+        ),
         *never_measured(readings, gathered.rejected),
     ]
     if not any(station.term for station in stations):

@@ -1,6 +1,7 @@
 """How well stations agree on events that the fit has not seen."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,6 +64,18 @@ def validate(solution: Solution, shortest_s: float) -> dict[str, Scatter]:
     return {"before": scatter_of(before.event, before.lg_ac100), **after}
 
 
+def best_window(scatter: Mapping[str, Scatter]) -> str:
+    """The window in which held-out stations agree best; the published one if that is not known.
+
+    Within a standard error it is a draw, which ``full`` wins, because it averages more readings.
+    """
+    paper, full = scatter["paper"].sigma, scatter["full"].sigma
+    if paper is None or full is None:
+        return "paper"
+    error = full / math.sqrt(2 * len(scatter["full"].residuals))
+    return "paper" if paper < full - error else "full"
+
+
 def _held_out(
     whole: Solution, readings: Readings, held: Flags, shortest_s: float
 ) -> Iterator[tuple[str, Scatter]]:
@@ -75,7 +88,7 @@ def _held_out(
     long = lengths_s[tested.envelope] >= shortest_s
     for name, levels in (
         ("paper", fit.levels_of(*_in_paper_window(tested, values))),
-        ("full", fit.levels_of(tested.where(long), values[long])),
+        ("full", fit.levels_of(*_as_read(tested.where(long), values[long]))),
     ):
         yield name, scatter_of(levels.event, levels.lg_ac100 - fit.terms.lg_sites[levels.station])
     plain = _plain_levels(*less_curves(tested, fit.decay.curves))
@@ -88,12 +101,15 @@ def _plain_levels(readings: Readings, values: Floats) -> Levels:
 
 
 def _in_paper_window(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
-    """The published window's readings. Its power is one integral, which the loud start rules."""
+    early = readings.places < METHODS[readings.scale_name].paper_length_s / BLOCK_S
+    return _as_read(readings.where(early), values[early])
+
+
+def _as_read(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
+    """The power of a short window is one integral, which its loud start rules."""
     method = METHODS[readings.scale_name]
-    early = readings.places < method.paper_length_s / BLOCK_S
-    readings, values = readings.where(early), values[early]
-    if method.in_one_piece(method.paper_length_s):
-        seen = readings.envelope_means(100**readings.lg_amplitudes)
-        expected = readings.envelope_means(100 ** (readings.lg_amplitudes - values))
-        values = 0.5 * np.log10(seen / expected)[readings.envelope]
-    return readings, values
+    whole = np.array([method.in_one_piece(size * BLOCK_S) for size in readings.sizes], dtype=bool)
+    seen = readings.envelope_means(100**readings.lg_amplitudes)
+    expected = readings.envelope_means(100 ** (readings.lg_amplitudes - values))
+    integrals = 0.5 * np.log10(seen / expected)
+    return readings, np.where(whole[readings.envelope], integrals[readings.envelope], values)

@@ -1,16 +1,18 @@
 """Put fitted scales into a calibration that records its data, settings and valid ranges."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.calibration.energy_class.model import Calibration
+from codakc.calibration.energy_class.model import Calibration, Ranges
 from codakc.calibration.energy_class.zones import Zone
 from codakc.fitting.energy_class.data.readings import Source
 from codakc.fitting.energy_class.data.zones import outline_around
 from codakc.fitting.energy_class.fit import Choices, ScaleFit, candidate_zones
+from codakc.fitting.energy_class.scale import MARGIN_CLASSES
 from codakc.fitting.energy_class.solution import NETWORK
 from codakc.fitting.energy_class.terms.tie import Line, is_class
 from codakc.kernel.signal.geometry import epicentral_km
@@ -19,6 +21,8 @@ from codakc.times import iso_time
 from codakc.version import __version__
 
 MOST_NAMED_NETWORKS = 3
+# A depth or a distance this near to those of the fit is no extrapolation yet.
+MARGIN_KM, MARGIN_SHARE = 5.0, 0.2
 
 
 def assemble(
@@ -44,7 +48,10 @@ def assemble(
             if tied
             else "The class is not tied to a catalogue: the Kamchatka formula stays."
         ),
-        scales={scale_name: fit.scaled.scale for scale_name, fit in fits.items()},
+        scales={
+            scale_name: replace(fit.scaled.scale, calibrated=_calibrated_ranges(fit))
+            for scale_name, fit in fits.items()
+        },
         default_zone=NETWORK,
         zones=(
             *(zone for zone in candidate_zones(choices) if zone.name in with_curves),
@@ -81,6 +88,22 @@ def record_distances_km(fit: ScaleFit) -> Floats:
             epicentral_km(readings.sources[event].origin, readings.sites[station])
             for event, station in zip(levels.event.tolist(), levels.station.tolist(), strict=True)
         ]
+    )
+
+
+def _calibrated_ranges(fit: ScaleFit) -> Ranges:
+    def widened_km(values_km: Floats) -> tuple[float, float]:
+        low_km, high_km = _range(values_km)
+        return (
+            low_km - max(MARGIN_KM, MARGIN_SHARE * low_km),
+            high_km + max(MARGIN_KM, MARGIN_SHARE * high_km),
+        )
+
+    low, high = _range(fit.scaled.classes)
+    return Ranges(
+        depths_km=widened_km(np.array([each.origin.depth_km for each in used_sources(fit)])),
+        distances_km=widened_km(record_distances_km(fit)),
+        classes=(low - MARGIN_CLASSES, high + MARGIN_CLASSES),
     )
 
 

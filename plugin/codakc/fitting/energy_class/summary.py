@@ -14,8 +14,9 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     if fit.gathered.reasons:
         yield f"  rejected  {listed(fit.gathered.reasons)}"
     yield f"  coda      from ts + {scale.coda_start.s_lag_factor:g} (ts - tp)"
+    yield f"  window    {scale.window}, unless the setting window says otherwise"
     if scale.shortest_full_window_s:
-        yield f"  window    --window full needs {scale.shortest_full_window_s:g} s of clean coda"
+        yield f"            a full window needs {scale.shortest_full_window_s:g} s of clean coda"
     for zone, shape in solution.decay.shapes.items():
         q = ", coda Q {:.0f} ± {:.0f}".format(*shape.coda_q) if shape.coda_q else ""
         yield f"  curve     {zone}, {shape.curve.start_s:.0f}-{shape.curve.end_s:.0f} s{q}"

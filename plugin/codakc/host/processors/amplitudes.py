@@ -116,9 +116,9 @@ def _verdict(
     if "window" in request:
         chosen_s = _analyst_window(lapse_span(request["window"], time_s), record_plan, recorded_s)
     screening = Screening(components, record_plan)
-    # Only a fault in the recording moves the window later. Any other verdict is final.
+    # More data can mend a fault, a late peak or a lack of noise. Any other verdict is final.
     _, faults = screening.clean_spans(record_plan.first_window_s)
-    may_improve = bool(faults) and request["data"] == "may_come"
+    may_improve = (bool(faults) or screening.waits_for_data) and request["data"] == "may_come"
     try:
         amplitude = read_amplitude(screening, chosen_s, with_blocks=False)
     except RejectionError as rejection:
@@ -128,7 +128,7 @@ def _verdict(
         return rejected(rejection, request)
     start_s, end_s = amplitude.window_s
     whole = end_s - start_s > WHOLE_WINDOW_S - 0.01 and end_s + TAIL_S <= recorded_s
-    if may_improve and not whole:
+    if may_improve and (screening.waits_for_data or not whole):
         return _again_later(request)
 
     ballot.enter(station, vote_of(record_plan.distance_km, screening.flaws, measured=True))

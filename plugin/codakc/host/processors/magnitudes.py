@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from codakc.calibration.energy_class.model import OUTSIDE_CALIBRATED
 from codakc.calibration.energy_class.reader import BUILT_IN
 from codakc.errors import InputError
 from codakc.host.bindings import Keys, cached_calibration, read_settings
@@ -63,7 +64,8 @@ def _classified(request: MagnitudeRequest, reduction: Reduction) -> Reply:
     settings = replace(_settings(request, request["bindings"]), method=reduction.method)
     plan = locate_coda(origin, site, picks_of(request), cached_calibration(settings), settings)
     window_s = lapse_span(stored["window"], plan.origin_time_s)
-    kc = classify_station(reduce_again(stored["value"], reduction, window_s, plan), plan).kc
+    station_class = classify_station(reduce_again(stored["value"], reduction, window_s, plan), plan)
+    kc = station_class.kc
     try:
         plan.require_coda(window_s)
     except RejectionError as rejection:
@@ -82,6 +84,12 @@ def _classified(request: MagnitudeRequest, reduction: Reduction) -> Reply:
         reply["message"] = (
             f"{kind} of {origin and origin.id} is uncalibrated: the epicentre is outside "
             f"the zones of calibration {plan.calibration.name}"
+        )
+    elif outside := [note for note in station_class.notes if note.startswith(OUTSIDE_CALIBRATED)]:
+        reply["level"] = "warning"
+        reply["message"] = (
+            f"{kind} of {origin and origin.id} at {request['sensor']} is an extrapolation of "
+            f"calibration {plan.calibration.name}: {', '.join(outside)}"
         )
     return reply
 

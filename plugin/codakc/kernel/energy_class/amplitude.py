@@ -44,7 +44,7 @@ def read_amplitude(
             components[number].motion, edges_s, noise_levels[number], plan.curve
         )
 
-    parts_s = _component_parts(window_s, len(components), plan.settings.window)
+    parts_s = _component_parts(window_s, len(components), plan.window)
     one_peak = plan.settings.method != "power" and plan.settings.peak_reading != "average"
     lg_levels = [
         mean_of(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))

@@ -17,6 +17,8 @@ LEAST_STATIONS = 3
 PRIOR_STATIONS = 3.0
 # No mean removes an event's departure from the curve: 0.0006 /s (Gusev 1995) over some 40 s.
 SHARED_SIGMA = 0.04
+# A calibration file may state errors of zero.
+LEAST_SIGMA = 0.01
 
 
 def mark_outliers(stations: Sequence[StationResult]) -> list[StationResult]:
@@ -57,6 +59,15 @@ def network_class(stations: Sequence[StationResult]) -> tuple[float | None, floa
     variance = _pooled(stated, seen, freedom) ** 2
     shared = min(SHARED_SIGMA**2, variance)
     return mean, math.sqrt(shared + (variance - shared) / len(classes))
+
+
+def weighted_class(stations: Sequence[StationResult]) -> float | None:
+    """The mean with weights 1 / σ², which give a short window less say. scmag cannot form it."""
+    classes, sigmas = _classes_and_sigmas(stations)
+    if not classes:
+        return None
+    weights = [max(sigma, LEAST_SIGMA) ** -2 for sigma in sigmas]
+    return sum(kc * weight for kc, weight in zip(classes, weights, strict=True)) / sum(weights)
 
 
 def _pooled(stated: float, seen: float, freedom: int) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 
 from codakc.calibration.energy_class.model import Calibration
-from codakc.kernel.energy_class.consensus import mark_outliers, network_class
+from codakc.kernel.energy_class.consensus import mark_outliers, network_class, weighted_class
 from codakc.kernel.energy_class.record import measure_record, stream_of
 from codakc.kernel.energy_class.results import EventResult, StationResult
 from codakc.kernel.energy_class.votes import (
@@ -73,6 +73,7 @@ def measure_event(
         magnitude_type=None if magnitude is None or relation is None else f"{relation.type}(Kc)",
         magnitude=magnitude,
         stations=tuple(stations),
+        weighted_kc=weighted_class(stations),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from codakc.calibration.energy_class.curves import Curve
 from codakc.calibration.energy_class.model import Calibration, Scale, StationTerm
 from codakc.kernel.energy_class.scales.methods import METHODS, Method
+from codakc.kernel.quality.rises import Rise
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Origin, Picks, Site, Span
 from codakc.kernel.signal.traveltime import Onsets, checked_path_km, find_onsets
@@ -21,6 +22,7 @@ class Plan:
     """Everything that origin, station, calibration and settings decide between them."""
 
     origin_time_s: float
+    site: Site
     depth_km: float
     distance_km: float
     onsets: Onsets
@@ -41,6 +43,11 @@ class Plan:
         return METHODS[self.settings.scale_name]
 
     @property
+    def window(self) -> str:
+        """``paper`` or ``full``."""
+        return self.scale.window_for(self.settings.window)
+
+    @property
     def min_snr(self) -> float:
         chosen = self.settings.min_snr
         return self.method.default_min_snr if chosen is None else chosen
@@ -59,10 +66,16 @@ class Plan:
         return max(self.onsets.s_s, self.distance_km / LG_KM_S) + 2.0
 
     @property
+    def usual_rises(self) -> list[Rise]:
+        """The station's, in lapse time."""
+        usual = self.term.usual_rises if self.term else ()
+        return [rise.later_by(self.onsets.s_s) for rise in usual]
+
+    @property
     def first_window_s(self) -> Span:
         """The window of a clean, loud record."""
         start_s, end_s = self.coda_s
-        if self.settings.window == "paper":
+        if self.window == "paper":
             end_s = min(end_s, start_s + self.method.paper_length_s)
         return start_s, end_s
 
@@ -92,8 +105,9 @@ class Plan:
 def shortest_window_s(calibration: Calibration, settings: Settings) -> float:
     """The shortest window that is chosen unattended."""
     shortest_s = METHODS[settings.scale_name].shortest_s
-    if settings.window == "full":
-        return max(shortest_s, calibration.scale(settings.scale_name).shortest_full_window_s)
+    scale = calibration.scale(settings.scale_name)
+    if scale.window_for(settings.window) == "full":
+        return max(shortest_s, scale.shortest_full_window_s)
     return shortest_s
 
 
@@ -103,7 +117,7 @@ def plan_record(
     """Choose zone, curve and windows, or reject a record that no samples could save."""
     plan = locate_coda(origin, site, picks, calibration, settings)
     start_s, end_s = plan.coda_s
-    paper_power = settings.method == "power" and settings.window == "paper"
+    paper_power = settings.method == "power" and plan.window == "paper"
     needed_s = plan.method.paper_length_s if paper_power else plan.shortest_s
     if end_s - start_s < needed_s:
         raise RejectionError(
@@ -134,6 +148,7 @@ def locate_coda(
     start_s = scale.coda_start.earliest_s(onsets.p_s, onsets.s_s, settings.s_lag_factor)
     return Plan(
         origin_time_s=origin.time_s,
+        site=site,
         depth_km=depth_km,
         distance_km=distance_km,
         onsets=onsets,

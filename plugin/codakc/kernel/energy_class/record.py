@@ -46,7 +46,7 @@ def measure_record(
             result = replace(result, noise_window_s=screening.noise_windows_s[0])
             amplitude = read_amplitude(screening, window_s)
         finally:
-            result = replace(result, flaws=screening.flaws)
+            result = replace(result, flaws=screening.flaws, rises=screening.rises)
         result = replace(
             result,
             ac100=amplitude.ac100,
@@ -58,7 +58,10 @@ def measure_record(
             alpha_per_s=amplitude.alpha_per_s,
             direct_amplitude=direct_amplitude(screening),
         )
-        return replace(result, **vars(classify(amplitude, plan)))
+        result = replace(result, **vars(classify(amplitude, plan)))
+        if screening.noise_is_from_end:
+            result = replace(result, notes=(*result.notes, "noise_from_end"))
+        return result
     except RejectionError as rejection:
         snr = rejection.value if rejection.reason is Reason.LOW_SNR else result.snr
         return replace(result, reason=rejection.reason, detail=rejection.detail, snr=snr)

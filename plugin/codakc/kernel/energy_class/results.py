@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from codakc.kernel.quality.rises import Rise
 from codakc.kernel.signal.reasons import Reason
 from codakc.kernel.signal.records import Origin, Site, Span, station_of
 from codakc.kernel.signal.traces import Flaw
@@ -51,6 +52,14 @@ class StationClass:
     notes: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Rises:
+    """The rises that a record's envelope shows up to ``until_s``. All times count from S."""
+
+    until_s: float
+    found: tuple[Rise, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class StationResult:
     """The outcome for one record, with None for what was not measured."""
@@ -79,6 +88,7 @@ class StationResult:
     noise_window_s: Span | None = None
     flaws: tuple[Flaw, ...] = ()
     notes: tuple[str, ...] = ()
+    rises: Rises | None = None
 
     @property
     def used(self) -> bool:
@@ -107,6 +117,7 @@ class EventResult:
     magnitude_type: str | None
     magnitude: float | None
     stations: tuple[StationResult, ...]
+    weighted_kc: float | None = None
 
     @property
     def used_stations(self) -> tuple[StationResult, ...]:

@@ -25,10 +25,9 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     corrected = delta_st is not None
     if delta_st is None:
         if plan.calibration.terms_required:
-            raise RejectionError(
-                Reason.NOT_CALIBRATED,
-                f"calibration {plan.calibration.name} has no correction for this station",
-            )
+            detail = f"calibration {plan.calibration.name} has no correction for this station"
+            cause = plan.calibration.why_no_term(plan.site, settings.scale_name)
+            raise RejectionError(Reason.NOT_CALIBRATED, f"{detail}: {cause}" if cause else detail)
         delta_st = 0.0
         notes.append("no_station_correction")
 
@@ -58,6 +57,8 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     kc += delta_comp + delta_depth
     if settings.small_event_correction:
         kc = _allow_for_faster_decay(kc, sum(amplitude.window_s) / 2, scale)
+    if scale.calibrated:
+        notes += scale.calibrated.notes(plan.depth_km, plan.distance_km, kc)
     sigma = scale.errors.sigma(reduction.readings, reduction.components, corrected=corrected)
     if reduction.method == "power":
         # The errors hold for 0.8 of class a unit of lg S, and the parabola's slope is 0.4 to 1.4.

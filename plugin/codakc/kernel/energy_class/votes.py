@@ -74,7 +74,8 @@ def shared_delay_s(votes: Collection[Vote], depth_km: float) -> float | None:
 def shortest_rest_s(calibration: Calibration, settings: Settings) -> float:
     """How much of a window must come before such an earthquake, to be measured still."""
     # Its time is too vague to cut the published 30 s by.
-    if settings.method == "power" and settings.window == "paper":
+    window = calibration.scale(settings.scale_name).window_for(settings.window)
+    if settings.method == "power" and window == "paper":
         return math.inf
     return max(SHORTEST_REST_S, shortest_window_s(calibration, settings))
 

@@ -46,7 +46,7 @@ def check_chosen_window(window_s: Span, screening: Screening) -> None:
         raise flaws[0].rejection()
     if not spans_s or _length_s(spans_s[0]) < _length_s(window_s) - 0.1:
         raise _too_short(window_s[0], screening)
-    if screening.snr(window_s) < plan.min_snr:
+    if screening.snr(window_s) < screening.min_snr:
         raise _low_snr(window_s, screening)
     for onset in screening.other_events(window_s):
         if onset.certain:
@@ -57,14 +57,15 @@ def check_chosen_window(window_s: Span, screening: Screening) -> None:
 def _candidates(screening: Screening) -> list[Span]:
     """The stretches of the coda without a fault in the recording, the best first."""
     plan, method = screening.plan, screening.plan.method
-    spans_s, flaws = screening.clean_spans(plan.first_window_s)
+    screening.look_until(screening.first_window_s[1])
+    spans_s, flaws = screening.clean_spans(screening.first_window_s)
     if flaws:
         screening.look_until(plan.coda_s[1])
-        spans_s, flaws = screening.clean_spans(plan.coda_s)
+        spans_s, flaws = screening.clean_spans(screening.coda_s)
     spans_s = [span for span in spans_s if _length_s(span) >= plan.shortest_s]
     if not spans_s:
-        raise flaws[0].rejection() if flaws else _too_short(plan.coda_s[0], screening)
-    if plan.settings.window == "full":
+        raise flaws[0].rejection() if flaws else _too_short(screening.coda_s[0], screening)
+    if plan.window == "full":
         if len(spans_s) > 1:
             spans_s.sort(key=lambda span: span[0] - _loud_until_s(span, screening))
         return spans_s
@@ -78,7 +79,7 @@ def _candidates(screening: Screening) -> list[Span]:
 
 def _root_cause(rejection: RejectionError, span_s: Span, screening: Screening) -> RejectionError:
     """A late window that is too quiet fails for the fault that made it late."""
-    _, flaws = screening.clean_spans((screening.plan.coda_s[0], span_s[0]))
+    _, flaws = screening.clean_spans((screening.coda_s[0], span_s[0]))
     if not flaws or rejection.reason not in (Reason.LOW_SNR, Reason.EVENT_IN_NOISE):
         return rejection
     flaw = flaws[-1]
@@ -86,21 +87,29 @@ def _root_cause(rejection: RejectionError, span_s: Span, screening: Screening) -
 
 
 def _loud_part(span_s: Span, screening: Screening) -> Span:
+    plan = screening.plan
     loud_s = span_s[0], _loud_until_s(span_s, screening)
-    if _length_s(loud_s) < screening.plan.shortest_s:
+    if _length_s(loud_s) >= plan.shortest_s:
+        return loud_s
+    if not plan.scale.is_adaptive or plan.window == "paper":
         raise _low_snr(span_s, screening)
-    return loud_s
+    # A weak coda is judged in one piece, as in the paper, so that no record is lost to ``full``.
+    for length_s in (WHOLE_WINDOW_S, plan.shortest_s):
+        weak_s = span_s[0], min(span_s[0] + max(length_s, plan.shortest_s), span_s[1])
+        if screening.snr(weak_s) >= screening.min_snr:
+            return weak_s
+    raise _low_snr(weak_s, screening)
 
 
 def _loud_until_s(span_s: Span, screening: Screening) -> float:
     """Where in a span the coda sinks into the noise."""
     plan = screening.plan
-    if plan.settings.window == "paper" and plan.method.in_one_piece(_length_s(span_s)):
-        return span_s[1] if screening.snr(span_s) >= plan.min_snr else span_s[0]
+    if plan.window == "paper" and plan.method.in_one_piece(_length_s(span_s)):
+        return span_s[1] if screening.snr(span_s) >= screening.min_snr else span_s[0]
     edges_s = block_edges_s(span_s)
     quiet = np.zeros(len(edges_s) - 1, dtype=bool)
     for part, level in zip(screening.components, screening.noise_levels, strict=True):
-        quiet |= plan.method.snr(part.motion, edges_s, level) < plan.min_snr
+        quiet |= plan.method.snr(part.motion, edges_s, level) < screening.min_snr
     return float(edges_s[np.argmax(quiet) if quiet.any() else -1])
 
 
@@ -111,7 +120,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     for onset in onsets:
         rest_s = window_s[0], onset.lapse_s
         enough = _length_s(rest_s) >= max(plan.shortest_s, SHORTEST_REST_S)
-        if enough and screening.snr(rest_s) >= plan.min_snr:
+        if enough and screening.snr(rest_s) >= screening.min_snr:
             screening.note(_other_event(onset))
             return rest_s
         if onset.certain:
@@ -137,10 +146,14 @@ def _low_snr(span_s: Span, screening: Screening) -> RejectionError:
     if flaw := screening.event_in_noise():
         return screening.note(flaw).rejection()
     snr = screening.snr(span_s)
+    if screening.noise_is_from_end:
+        return screening.no_noise(
+            f"the coda is {snr:.1f} times its end, which must be {screening.min_snr:g}"
+        )
     return RejectionError(
         Reason.LOW_SNR,
         f"at {span_s[0]:.0f}-{span_s[1]:.0f} s the coda is {snr:.1f} times the noise; "
-        f"it must stay above {screening.plan.min_snr:g}",
+        f"it must stay above {screening.min_snr:g}",
         snr,
     )
 

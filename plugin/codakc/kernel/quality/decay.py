@@ -1,13 +1,15 @@
 """A level that fails to fall: tremor, machinery or surface waves, and no coda in any region.
 
-Nothing here uses the reference curve. A network may not have its own yet, and a moderate change
-of slope is what the monitor looks for.
+A station's own curve can only make these checks milder. A network may not have one yet, and a
+moderate change of slope is what the monitor looks for.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from codakc.arrays import Floats
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
 from codakc.kernel.signal.averages import mean_of
 from codakc.kernel.signal.reasons import Reason
@@ -21,6 +23,7 @@ USUAL_EXPONENT, USUAL_LG_PER_S = 1.5, 0.009
 SLOWEST_EXPONENT = 2.0
 FITTED_S = (30, 55)
 SIGMAS = 3.5
+FLAT = "does not decay"
 
 
 def find_no_fall(envelopes: Envelopes, p_s: float, window_s: Span, code: str) -> Flaw | None:
@@ -41,10 +44,16 @@ def find_no_fall(envelopes: Envelopes, p_s: float, window_s: Span, code: str) ->
     return Flaw(*window_s, Reason.NOT_CODA_DECAY, detail)
 
 
-def find_flat_coda(envelopes: Envelopes, from_s: float, window_s: Span, code: str) -> Flaw | None:
+def find_flat_coda(
+    envelopes: Envelopes,
+    from_s: float,
+    window_s: Span,
+    code: str,
+    own_lg_amplitude: Callable[[Floats], Floats] | None = None,
+) -> Flaw | None:
     """A level that stays, beyond doubt, for the 30 or 55 s up to a short window's end.
 
-    Of a long window, its first 55 s are judged.
+    Of a long window, its first 55 s are judged. ``own_lg_amplitude`` is the station's curve.
     """
     end_s = min(window_s[1], max(window_s[0], from_s) + FITTED_S[-1])
     times_s, powers = envelopes.clean_between(from_s, end_s)
@@ -61,7 +70,10 @@ def find_flat_coda(envelopes: Envelopes, from_s: float, window_s: Span, code: st
             continue
         # Neighbouring seconds of a band 1 Hz wide are not independent: hence the 1.5.
         error = math.sqrt(1.5 * max(changes @ changes / spread - slope**2, 0) / (count - 2))
-        if slope - (USUAL_EXPONENT * per_exponent - USUAL_LG_PER_S) > SIGMAS * error:
-            detail = f"{code} does not decay from {times_s[-count]:.0f} to {end_s:.0f} s"
+        usual = USUAL_EXPONENT * per_exponent - USUAL_LG_PER_S
+        if own_lg_amplitude is not None:
+            usual = max(usual, float(2 * offsets_s @ own_lg_amplitude(times_s[-count:]) / spread))
+        if slope - usual > SIGMAS * error:
+            detail = f"{code} {FLAT} from {times_s[-count]:.0f} to {end_s:.0f} s"
             return Flaw(float(times_s[-count]), end_s, Reason.NOT_CODA_DECAY, detail)
     return None

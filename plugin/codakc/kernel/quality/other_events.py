@@ -5,12 +5,14 @@ coda near 1 Hz. So each rise is also weighed, by its share of the window's power
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes, lg_slow_decay, rises, running_sums
+from codakc.kernel.quality.rises import Rise, are_unusual, runs_of
 from codakc.kernel.quality.shares import lg_shares_of
 from codakc.kernel.signal.records import Span
 from codakc.kernel.signal.traveltime import Onsets
@@ -45,18 +47,26 @@ class Onset:
 
 
 def find_other_events(
-    envelopes: Envelopes, onsets: Onsets, direct_end_s: float, window_s: Span
-) -> list[Onset]:
-    """The first suspected and the first certain arrival that raises the window's level."""
+    envelopes: Envelopes, onsets: Onsets, direct_end_s: float, window_s: Span, usual: Sequence[Rise]
+) -> tuple[list[Onset], list[Rise]]:
+    """The first suspected and the first certain arrival that raises the window's level.
+
+    Also every rise, whether it matters or not. The ``usual`` ones are no arrivals.
+    """
     times_s, powers = envelopes.clean_between(direct_end_s, window_s[1])
     if len(times_s) < LEAST_BEFORE_S + 2 or times_s[-1] < window_s[0]:
-        return []
+        return [], []
     lg_decay = lg_slow_decay(times_s, len(powers))
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
     steps, swells = _steps_and_swells(times_s, powers, lg_decay, at, direct_end_s)
-    (seen,) = (np.maximum(steps, swells) >= LEAST_RISE_LG).nonzero()
+    lg_rises = np.maximum(steps, swells)
+    rising = lg_rises >= LEAST_RISE_LG
+    if not rising.any():
+        return [], []
+    shown = runs_of(times_s[at], lg_rises, rising)
+    (seen,) = (rising & are_unusual(times_s[at], lg_rises, usual)).nonzero()
     if not len(seen):
-        return []
+        return [], shown
 
     decay = np.exp(math.log(10) * lg_decay[:2])
     lg_shares = lg_shares_of(envelopes, onsets, window_s, times_s, powers[:2], decay, at[seen])
@@ -66,7 +76,7 @@ def find_other_events(
         if len(passing):
             lapse_s = math.floor(times_s[at[_arrival(passing[0], steps, swells)]]) - MARGIN_S
             found.append(Onset(lapse_s, certain=share == CERTAIN_SHARE))
-    return found
+    return found, shown
 
 
 def _steps_and_swells(

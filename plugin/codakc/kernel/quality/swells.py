@@ -5,10 +5,13 @@ window as well. It needs no weighing.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from codakc.kernel.quality.envelopes import Envelopes, lg_slow_decay, rises
+from codakc.kernel.quality.other_events import SWELL_TRUST, Onset
+from codakc.kernel.quality.rises import Rise, are_unusual, runs_of
 from codakc.kernel.signal.averages import mean_row
 from codakc.kernel.signal.records import Span
 
@@ -23,16 +26,21 @@ BEFORE_S, AFTER_S, LEAST_BEFORE_S = 20, 16, 4
 LEAST_SWELL_LG, BANDS = 0.32, 2
 
 
-def find_swell_s(envelopes: Envelopes, direct_end_s: float, window_s: Span) -> float | None:
-    """The last second before a lasting rise, if the station is regional and shows one."""
+def find_swells(
+    envelopes: Envelopes, direct_end_s: float, window_s: Span, usual: Sequence[Rise]
+) -> tuple[list[Onset], list[Rise]]:
+    """The last second before a lasting rise that is not ``usual``, and every such rise."""
     # A slow channel has the measured band alone, which ripples too much.
     if direct_end_s < REGIONAL_FROM_S or len(envelopes.powers) < BANDS:
-        return None
+        return [], []
     from_s = LG_BROADENING * direct_end_s + LG_MARGIN_S
     times_s, powers = envelopes.clean_between(from_s, min(window_s[1], from_s + SEARCHED_S))
     if len(times_s) < 2 * LEAST_BEFORE_S:
-        return None
+        return [], []
     levels = mean_row(np.log10(powers[:BANDS]) - lg_slow_decay(times_s, BANDS))
     at = np.arange(LEAST_BEFORE_S, len(times_s) - 1)
-    (seen,) = (rises(levels, at, BEFORE_S, AFTER_S) >= LEAST_SWELL_LG).nonzero()
-    return math.floor(times_s[at[seen[0]]]) - 1.0 if len(seen) else None
+    lg_rises, at_s = SWELL_TRUST * rises(levels, at, BEFORE_S, AFTER_S), times_s[at]
+    rising = lg_rises >= SWELL_TRUST * LEAST_SWELL_LG
+    seen_s = at_s[rising & are_unusual(at_s, lg_rises, usual)]
+    onsets = [Onset(math.floor(lapse_s) - 1.0, certain=True) for lapse_s in seen_s[:1]]
+    return onsets, runs_of(at_s, lg_rises, rising)

@@ -14,12 +14,11 @@ from codakc.kernel.signal.averages import step_scatter
 from codakc.monitor.anomalies.background import background_rms
 from codakc.monitor.anomalies.scan import Search
 from codakc.monitor.anomalies.segments import Interval, find_intervals
-from codakc.monitor.series.reference import Residuals, residuals
+from codakc.monitor.series.reference import CLASS_RESOLUTION, Residuals, residuals
 from codakc.monitor.series.scores import normal_scores, variance_inflations
 from codakc.monitor.series.selection import Selection
 from codakc.monitor.series.values import Values
 
-CLASS_RESOLUTION = 0.01
 MAX_ROUNDS = 12
 # Unless the user says otherwise, an anomaly exceeds both of these.
 LEAST_SHIFT, BACKGROUND_SIGMAS = 0.12, 3.0

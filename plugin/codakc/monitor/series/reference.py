@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from codakc.arrays import Floats, Integers
 from codakc.kernel.signal.averages import group_medians, median, step_scatter
 
+CLASS_RESOLUTION = 0.01
 HUBER_SIGMAS = 1.5
 REWEIGHTINGS = 4
 # A station's scatter is drawn towards the network's with the weight of this many values.

@@ -16,6 +16,7 @@ from codakc.monitor.choices import (
     SMALLEST_GROUP,
     Choices,
 )
+from codakc.monitor.series.least_class import least_class
 from codakc.monitor.series.values import Events, Values, take
 
 DAY_S = 86400.0
@@ -70,6 +71,15 @@ def select(values: Values, choices: Choices) -> Selection:
         choices = replace(choices, max_depth_km=max_depth_km)
 
     min_class = _or(choices.min_class, PAPER_MIN_CLASS)
+    if (
+        choices.min_class is None
+        and np.count_nonzero(sieve.kept & (kc >= min_class)) >= ENOUGH_EVENTS
+    ):
+        min_class = least_class(values, kc, sieve.kept)
+        if min_class < PAPER_MIN_CLASS:
+            sieve.notes.append(
+                f"Events down to class {min_class:g} were kept, because they behave like larger ones."
+            )
     if sieve.offer("too_small", kc < min_class, choices.min_class, f"below class {min_class:g}"):
         choices = replace(choices, min_class=min_class)
 

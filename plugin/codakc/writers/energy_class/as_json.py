@@ -22,6 +22,7 @@ def event_fields(event: EventResult) -> dict[str, Any]:
         "magnitude": rounded(event.magnitude),
         "magnitude_type": event.magnitude_type,
         "reason": event_reason(event),
+        "weighted_kc": rounded(event.weighted_kc),
     }
 
 

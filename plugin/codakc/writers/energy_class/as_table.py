@@ -11,11 +11,16 @@ from codakc.writers.cells import figure
 from codakc.writers.energy_class.as_json import event_reason
 
 ROW = "  {:<16} {:>6} {:>6} {:>6} {:>11} {:>10} {:>8}  {:<11} {}"
+NOTABLE_CLASSES = 0.02
 NOTES = {
     "uncalibrated_zone": "the epicentre is outside every zone, so the class is uncalibrated",
     "no_station_correction": "no station correction",
     "continued": "the formula is continued beyond its range",
     "outside_valid_range": "the formula does not hold at this level",
+    "outside_calibrated_depths": "the depth is outside those of the calibration",
+    "outside_calibrated_distances": "the distance is outside those of the calibration",
+    "outside_calibrated_classes": "the class is outside those of the calibration",
+    "noise_from_end": "the record has no noise before P, so its end stands in",
 }
 
 
@@ -38,6 +43,8 @@ def _headline(event: EventResult) -> str:
         return f"{event.id}{when}  no class: {event_reason(event)}"
     text = f"{event.id}{when}  Kc {event.kc:.2f} +/- {event.uncertainty:.2f}"
     text += f" ({counted(len(event.used_stations), 'station')})"
+    if event.weighted_kc is not None and abs(event.weighted_kc - event.kc) >= NOTABLE_CLASSES:
+        text += f"  weighted {event.weighted_kc:.2f}"
     if event.magnitude is not None:
         text += f"  {event.magnitude_type} {event.magnitude:.2f}"
     return text

@@ -7,7 +7,6 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats
 from codakc.fitting.energy_class.data.readings import Readings
-from codakc.fitting.energy_class.terms.stations import Terms
 from codakc.kernel.energy_class.scales.blocks import BLOCK_S
 from codakc.kernel.signal.averages import clipped_sigma
 
@@ -26,12 +25,6 @@ EARLIEST_TIMES_S = (20.0, 30.0, 40.0, 60.0, 80.0)
 # Readings are cut before the start is known, so one may begin a little ahead of it.
 SLACK_S = 2.0
 LEAST_READINGS = 12
-# A record worsens a plain mean if its variance is more than twice that of the others.
-HARMFUL_VARIANCE_RATIO = 2.0
-# If windows of so few readings do harm, this length is asked for: more than the paper's 30 s, or
-# enough for three readings.
-SHORT_WINDOWS_S = {3: 31.0, 2: 25.0}
-MOST_REFUSED_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -80,14 +73,3 @@ def choose_start(readings: Readings, misfits: Floats, s_lag_factor: float | None
         if is_common(start, most_excess):
             break
     return start
-
-
-def shortest_window_s(terms: Terms) -> float:
-    """The least length that a full window must have, or 0 if short ones do no harm here."""
-    for readings, length_s in SHORT_WINDOWS_S.items():
-        short = terms.levels.readings <= readings
-        if short.sum() >= LEAST_READINGS and short.mean() <= MOST_REFUSED_SHARE:
-            ratio = clipped_sigma(terms.residuals[short]) / clipped_sigma(terms.residuals[~short])
-            if ratio**2 > HARMFUL_VARIANCE_RATIO:
-                return length_s
-    return 0.0

@@ -9,26 +9,19 @@ import numpy as np
 from codakc.archive.archive import Archive
 from codakc.archive.measurers import Measurer
 from codakc.arrays import Floats
-from codakc.calibration.energy_class.curves import Curve
-from codakc.calibration.energy_class.model import SAME_SITE_KM, Calibration, CodaStart
-from codakc.calibration.energy_class.reader import load_calibration
-from codakc.calibration.energy_class.zones import Zone
-from codakc.fitting.energy_class.data.coda_start import Start
+from codakc.calibration.energy_class.model import SAME_SITE_KM, Calibration
 from codakc.fitting.energy_class.data.earthquakes import distinct_sources
+from codakc.fitting.energy_class.data.habits import Look
 from codakc.fitting.energy_class.data.readings import Readings, Source
 from codakc.kernel.energy_class.results import StationResult
 from codakc.kernel.energy_class.scales.blocks import block_edges_s
+from codakc.kernel.quality.decay import FLAT
 from codakc.kernel.signal.geometry import distance_km
 from codakc.kernel.signal.reasons import Reason
 from codakc.kernel.signal.records import Record, Site, Span
 from codakc.kernel.signal.traveltime import find_onsets
 from codakc.readers.catalogue.events import Event
 from codakc.settings import Settings
-
-LATEST_S = 600.0
-# Close to Kamchatka's peak curve.
-STAND_IN_EXPONENT = 1.3
-STAND_IN_LG_PER_S = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +42,7 @@ class Harvest:
 
     measured: tuple[Measured, ...]
     rejected: tuple[tuple[str, str], ...]
+    looks: tuple[Look, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -77,39 +71,23 @@ class Gatherer:
                 each for each in records if each.station in best and not _clean(best[each.station])
             ]
             best |= _best_of_stations(self._measurer("peak").measure(event, again).stations)
-        curve = self.calibration.scale(scale_name).curve("")
         return Harvest(
-            tuple(_measured(each, event, curve) for each in best.values() if _clean(each)),
+            tuple(
+                _measured(each, event, self.calibration, scale_name)
+                for each in best.values()
+                if _clean(each)
+            ),
             tuple(
                 (station, each.reason.value)
                 for station, each in best.items()
                 if each.reason and not _clean(each)
             ),
+            tuple(
+                Look(each.site, each.rises.until_s, each.rises.found, FLAT in (each.detail or ""))
+                for each in best.values()
+                if each.site and each.rises
+            ),
         )
-
-
-def stand_in(bands_hz: Mapping[str, tuple[float, float] | None]) -> Calibration:
-    """A calibration that admits every lapse time. Its curve is put back on the readings.
-
-    It only allows for the decay within one reading, for which any likely coda will do.
-    """
-    start = Start()
-    times_s = np.geomspace(start.earliest_s, LATEST_S, 60)
-    curve = Curve(
-        times_s, -STAND_IN_EXPONENT * np.log10(times_s / 100) - STAND_IN_LG_PER_S * (times_s - 100)
-    )
-    published = load_calibration()
-    scales = {
-        name: replace(
-            published.scale(name),
-            curves={"any": curve},
-            default_curve="any",
-            coda_start=CodaStart(s_lag_factor=start.s_lag_factor),
-            band_hz=band_hz,
-        )
-        for name, band_hz in bands_hz.items()
-    }
-    return Calibration(name="stand-in", scales=scales, default_zone="any", zones=(Zone("any"),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,7 +182,7 @@ def _best_of_stations(results: Iterable[StationResult]) -> dict[str, StationResu
     return best
 
 
-def _measured(result: StationResult, event: Event, curve: Curve) -> Measured:
+def _measured(result: StationResult, event: Event, calibration: Calibration, name: str) -> Measured:
     origin, site, window_s, reduction = event.origin, result.site, result.window_s, result.reduction
     assert origin and site and window_s and reduction
     onsets = find_onsets(
@@ -213,6 +191,7 @@ def _measured(result: StationResult, event: Event, curve: Curve) -> Measured:
         result.distance_km or 0.0,
         origin.depth_km or 0.0,
     )
+    curve = calibration.scale(name).curve("", calibration.station_term(site, name))
     edges_s = block_edges_s(window_s)
     reduced = np.array(list(result.block_lg_ac100.values()))
     return Measured(

@@ -8,6 +8,7 @@ import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
 from codakc.errors import InputError
+from codakc.fitting.energy_class.data.habits import Habits
 from codakc.kernel.signal.averages import group_means
 from codakc.kernel.signal.records import Origin, Site
 
@@ -48,6 +49,7 @@ class Readings:
     starts_s: Floats
     ends_s: Floats
     lg_amplitudes: Floats
+    habits: Mapping[Site, Habits] = field(default_factory=dict)
 
     @cached_property
     def times_s(self) -> Floats:

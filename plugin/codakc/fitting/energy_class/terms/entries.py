@@ -68,6 +68,7 @@ def station_fit(
         delta_comp=None if found.lg_ratio is None else -class_per_lg * found.lg_ratio,
         departure=found.departure,
         path=found.path,
+        usual_rises=readings.habits[site].rises if site in readings.habits else (),
     )
     return replace(fit, term=term)
 
@@ -80,6 +81,13 @@ def never_measured(
     for code, reasons in rejected.items():
         if code not in measured:
             yield StationFit(code=code, left_out=f"no clean coda ({listed(reasons)})")
+
+
+def with_rejections(station: StationFit, rejected: Mapping[str, Counter[str]]) -> StationFit:
+    """A station that is left out may lack records only because they were rejected."""
+    if station.left_out and (reasons := rejected.get(station.code)):
+        return replace(station, left_out=f"{station.left_out} (rejected: {listed(reasons)})")
+    return station
 
 
 def station_warnings(stations: list[StationFit]) -> Iterator[str]:

@@ -23,6 +23,7 @@ LEAST_EVENTS = 3
 # A few records can agree by chance, so their variance leans on that of a good network.
 PRIOR_LG_SIGMA, PRIOR_FREEDOM = 0.05, 4
 WILD = 0.1
+OFF_THE_CURVE = "its clean coda lies outside the lapse times of the curve"
 STEPS = (*[huber_weights] * 4, *[biweights] * 5)
 
 
@@ -120,19 +121,22 @@ def _tied_records(
 ) -> tuple[Flags, dict[int, str]]:
     """The records of the reference's group of stations, or of the group with the most records."""
     kept = np.ones(len(levels.event), dtype=bool)
-    left_out = dict.fromkeys(range(len(codes)), "no clean coda")
+    left_out = dict.fromkeys(range(len(codes)), OFF_THE_CURVE)
+    others = "other"
     while True:
         kept &= np.bincount(levels.event[kept], minlength=event_count)[levels.event] > 1
         shared = np.bincount(levels.station[kept], minlength=len(codes))
         for station in np.unique(levels.station).tolist():
-            if shared[station] < LEAST_EVENTS and left_out[station] == "no clean coda":
+            if shared[station] < LEAST_EVENTS and left_out[station] == OFF_THE_CURVE:
                 left_out[station] = (
-                    f"shares {shared[station]} events with other stations, and needs {LEAST_EVENTS}"
+                    f"shares {shared[station]} events with {others} stations, "
+                    f"and needs {LEAST_EVENTS}"
                 )
         few = kept & (shared[levels.station] < LEAST_EVENTS)
         if not few.any():
             break
         kept &= ~few
+        others = "calibrated"
     if not kept.any():
         raise TooLittleDataError(
             f"station terms need two stations with clean coda of the same {LEAST_EVENTS} events, "

@@ -52,7 +52,7 @@ def assign(candidate: Candidate, origin: Origin, types: Types, network: Network)
     start_s, end_s = plan.first_window_s
     least_s = min(end_s, start_s + max(WHOLE_WINDOW_S, plan.shortest_s))
     # The whole coda takes minutes, so a first value comes from its beginning.
-    due_s = least_s if settings.window == "full" else end_s
+    due_s = least_s if plan.window == "full" else end_s
     need = Need(
         station=candidate.station,
         sensors=tuple(_as_read(each, settings, saturation_counts) for each in candidate.sensors),
