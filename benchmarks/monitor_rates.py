@@ -25,6 +25,7 @@ CONDITIONS = {
     "unequal stations that open and close": {"unequal": True, "turnover": True},
     "10 swarms with paths of their own": {"swarms": 10},
     "every station wanders by ±0.1": {"oscillation": 0.1},
+    "classes from 9 up": {"least_kc": 9},
 }
 SHIFTS, YEARS = (-0.15, -0.2, -0.3, -0.5), (0.25, 0.5, 1.5, 3.5)
 FIRST_SEED = 10_000

@@ -1,4 +1,4 @@
-"""Calibrate on some Ridgecrest events and measure the others, through the plain commands."""
+"""Calibrate on some events of a set and measure the others, through the plain commands."""
 
 import csv
 from pathlib import Path
@@ -7,6 +7,15 @@ import numpy as np
 from lxml import etree
 
 from testbed.commands import codakc, measure
+
+# Every set of several earthquakes at common stations. Romania has no vertical components.
+METHOD_OF_SET = {
+    "ridgecrest-2019": "power",
+    "bohemia-2018": "power",
+    "romania-crust": "peak",
+    "germany-grsn": "power",
+    "dprk-tests": "power",
+}
 
 
 def catalogue_part(source, target, keep):
@@ -19,8 +28,13 @@ def catalogue_part(source, target, keep):
     return target
 
 
-def held_out(folder: Path, scratch: Path, folds, calibrate_flags=(), windows=("full",)):
-    """For each window, every event as measured with a calibration that has not seen it."""
+def held_out(
+    folder: Path, scratch: Path, folds, calibrate_flags=(), windows=("full",), measure_flags=()
+):
+    """For each window, every event as measured with a calibration that has not seen it.
+
+    That calibration stays in ``scratch``, named after the event's ``fold``.
+    """
     rest = f"--inventory={folder / 'inventory.xml'}", f"--waveforms={folder / 'waveforms'}"
     events = {window: [] for window in windows}
     for fold in range(folds):
@@ -32,13 +46,14 @@ def held_out(folder: Path, scratch: Path, folds, calibrate_flags=(), windows=("f
             )
             for held in (False, True)
         )
-        file = scratch / "calibration.json"
+        file = scratch / f"{fold}.json"
         run = codakc("calibrate", f"--events={fitted}", *rest, "-o", file, *calibrate_flags)
         assert run.status == 0, run.err
         for window in windows:
-            events[window] += measure(
-                f"--events={tested}", *rest, f"--calibration={file}", f"--window={window}"
-            )
+            flags = f"--calibration={file}", f"--window={window}", *measure_flags
+            events[window] += [
+                event | {"fold": fold} for event in measure(f"--events={tested}", *rest, *flags)
+            ]
     return events
 
 

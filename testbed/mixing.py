@@ -96,7 +96,7 @@ def add_earthquake(record, origin, other, other_origin, delay_s, gain):
         fade = np.clip((extra_s - quiet_s + 2) / 2, 0, 1) * np.clip(
             (extra_s[-1] - extra_s) / 5, 0, 1
         )
-        waves = fade * (extra.counts - np.mean(extra.counts[extra_s < quiet_s]))
+        waves = fade * (extra.counts - np.mean(extra.counts[extra_s < max(quiet_s, extra_s[9])]))
         lapse_s = lapse_times_s(segment, origin)
         # Whole samples, because interpolation would dull the high bands.
         places = np.arange(len(lapse_s)) + round(
@@ -178,7 +178,7 @@ def shifts_that_matter(pair, mixed, settings):
     for station, record in mixed.items():
         *_, unchecked_kc = measurable(pair.folder, pair.first, settings)[station]
         moved_kc = unchecked_class(record, origin, settings)
-        if moved_kc is not None and abs(moved_kc - unchecked_kc) >= MATTERS:
+        if None not in (moved_kc, unchecked_kc) and abs(moved_kc - unchecked_kc) >= MATTERS:
             shifts[station] = moved_kc - unchecked_kc
     return shifts
 

@@ -161,6 +161,7 @@ def make_series(
     swarms=0,
     turnover=False,
     oscillation=0.0,
+    least_kc=11,
 ):
     """Stations always have constant offsets, of up to 1 class unit.
 
@@ -182,7 +183,7 @@ def make_series(
     age = ((time_s - START_S) / YEAR_S)[:, None]
 
     sigma = scatter * (random.permutation(np.geomspace(0.6, 1.6, stations)) if unequal else 1)
-    kc = 11 + random.exponential(0.8, age.shape) + random.uniform(-1, 1, stations) + paths
+    kc = least_kc + random.exponential(0.8, age.shape) + random.uniform(-1, 1, stations) + paths
     kc += sigma * noise(random, tails, kc.shape)
     periods, phases = random.uniform(2, 6, stations), random.random(stations)
     kc += oscillation * np.sin(2 * np.pi * (age / periods + phases))

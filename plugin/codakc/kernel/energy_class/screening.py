@@ -12,7 +12,7 @@ from codakc.kernel.energy_class.components import Component
 from codakc.kernel.energy_class.plan import Plan
 from codakc.kernel.energy_class.results import Rises
 from codakc.kernel.energy_class.scales.methods import reading_edges_s
-from codakc.kernel.quality.broadening import find_past_peak_s
+from codakc.kernel.quality.broadening import start_past_peak_s
 from codakc.kernel.quality.collapses import find_collapses
 from codakc.kernel.quality.decay import find_flat_coda, find_no_fall
 from codakc.kernel.quality.direct_waves import find_intruder_s
@@ -124,8 +124,10 @@ class Screening:
     def coda_s(self) -> Span:
         """The plan's coda, from when the envelope has passed its peak."""
         plan = self.plan
-        past_peak_s = find_past_peak_s(self._envelopes[0], plan.onsets.s_s, plan.direct_end_s)
-        return max(plan.coda_s[0], past_peak_s), plan.coda_s[1]
+        start_s = start_past_peak_s(
+            self._envelopes[0], plan.onsets.s_s, plan.direct_end_s, plan.coda_s[0]
+        )
+        return start_s, plan.coda_s[1]
 
     @property
     def first_window_s(self) -> Span:

@@ -16,7 +16,7 @@ from codakc.monitor.series.reference import CLASS_RESOLUTION, residuals
 from codakc.monitor.series.values import Values, take
 
 STEP_CLASSES = 0.5
-LEAST_VALUES = 12
+LEAST_VALUES, LEAST_TRIED = 12, 60
 # A value worsens a plain mean if its variance is more than twice that of the others.
 HARMFUL_VARIANCE_RATIO = 2.0
 # A station's bias must be beyond chance, and beyond this share of the scatter, to matter.
@@ -26,20 +26,23 @@ MEDIAN_ERROR_FACTOR = 1.25
 
 def least_class(values: Values, event_kc: Floats, kept: Flags) -> float:
     """The paper's limit, lowered step by step while the next events behave like the larger ones."""
-    least, smallest = PAPER_MIN_CLASS, event_kc[kept].min(initial=PAPER_MIN_CLASS)
-    if smallest >= least:
+    least = PAPER_MIN_CLASS
+    if not np.any(event_kc[kept] < least):
         return least
     values = replace(values, rows=take(values.rows, kept[values.rows.event]))
     rows, stations = values.rows, values.station_slices()
     delta = residuals(rows.kc, rows.event, rows.station, stations, CLASS_RESOLUTION).delta
     row_kc, time_s = event_kc[rows.event], values.time_s
-    while least > smallest:
+    for lower in np.unique(np.floor(row_kc[row_kc < least] / STEP_CLASSES) * STEP_CLASSES)[::-1]:
         larger = row_kc >= least
-        tried = ~larger & (row_kc >= least - STEP_CLASSES)
+        tried = ~larger & (row_kc >= lower)
+        # Too few to judge are judged with the next step's.
+        if np.count_nonzero(tried) < LEAST_TRIED:
+            continue
         pairs = [_differences(time_s[at], delta[at], larger[at], tried[at]) for at in stations]
         if not _are_alike(pairs):
             break
-        least -= STEP_CLASSES
+        least = float(lower)
     return least
 
 

@@ -78,7 +78,7 @@ def select(values: Values, choices: Choices) -> Selection:
         min_class = least_class(values, kc, sieve.kept)
         if min_class < PAPER_MIN_CLASS:
             sieve.notes.append(
-                f"Events down to class {min_class:g} were kept, because they behave like larger ones."
+                f"Events down to class {min_class:g} were kept: they behave like larger ones."
             )
     if sieve.offer("too_small", kc < min_class, choices.min_class, f"below class {min_class:g}"):
         choices = replace(choices, min_class=min_class)

@@ -1,0 +1,24 @@
+import json
+
+import pytest
+
+from testbed.commands import codakc, inputs
+from testbed.holdout import METHOD_OF_SET, held_out, kept_share, scatter
+
+
+@pytest.mark.parametrize(("name", "method"), METHOD_OF_SET.items())
+def test_every_set_calibrates(data, tmp_path, name, method):
+    file = tmp_path / "fit.json"
+    run = codakc("calibrate", *inputs(data / name), f"--method={method}", "--no-report", "-o", file)
+    assert run.status == 0, run.err
+    document = json.loads(file.read_text())
+    assert len(document["stations"]) >= 5
+    scatters = document["provenance"][method]["lg_scatter"]
+    assert scatters[document["scales"][method]["window"]] < scatters["before"] / 2
+
+
+def test_small_events_agree_without_a_flag(data, tmp_path):
+    flags = "--method=power", "--no-report"
+    events = held_out(data / "bohemia-2018", tmp_path, 5, flags, ("auto",))["auto"]
+    assert scatter(events, lambda each: each["kc"]) <= 0.075
+    assert kept_share(events) >= 0.68
