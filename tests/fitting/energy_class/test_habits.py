@@ -15,7 +15,7 @@ from codakc.readers.catalogue.events import Event
 from testbed.mixing import DEVELOPMENT, RESERVED, add_earthquake
 from testbed.records import read_event, vertical, with_counts
 
-ODD, OTHERS = "MPM", ("CCA", "DTP", "LRL", "SLA")
+ODD, OTHERS = "MPM", ("CCA", "DTP", "DAW", "WBS")
 FITTED, TESTED = DEVELOPMENT + RESERVED[:3], RESERVED[3:]
 
 

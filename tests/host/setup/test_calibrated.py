@@ -1,6 +1,7 @@
 """A fitted calibration in real scamp and scmag, imported with ``codakc bind``."""
 
 import json
+from statistics import fmean
 
 import pytest
 
@@ -39,6 +40,17 @@ def test_host_agrees_with_the_command_line(host, ridgecrest, fitted, name, windo
     assert len(expected) >= 8
     assert bulletin.stations("Kc") == pytest.approx(expected, abs=0.02)
     assert bulletin.network()["Mw(Kc)"] == pytest.approx(mw, abs=0.2)
+
+
+@pytest.mark.parametrize(("module", "tolerance"), [("sccoda", 0.001), ("scamp_kc", 0.02)])
+def test_the_host_takes_the_recorded_window(host, ridgecrest, fitted, module, tolerance):
+    quake = ridgecrest(MODERATE)
+    assert bind(host, fitted, "--apply").status == 0
+    bulletin = host.process(quake, [module]).bulletin
+    expected = quake.command_line(f"--calibration={fitted}", "--window=full")
+    expected = {code: each["kc"] for code, each in expected.items() if code in quake.picked}
+    assert bulletin.stations("Kc") == pytest.approx(expected, abs=tolerance)
+    assert bulletin.network()["Kc"] == pytest.approx(fmean(expected.values()), abs=tolerance)
 
 
 def test_an_operators_binding_survives_and_an_unknown_station_gets_no_class(
