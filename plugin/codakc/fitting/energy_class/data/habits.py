@@ -19,7 +19,7 @@ USUAL_SHARE = 0.5
 # In a sequence, near stations have rises everywhere. These must not meet at one time by chance.
 MOST_CHANCE = 1e-3
 MARGIN_S = 3.0
-SIZE_SIGMAS, LEAST_SIZE_MARGIN_LG = 3.0, 0.15
+SIZE_SIGMAS, LEAST_SIZE_MARGIN_LG = 3.0, 0.25
 # A decay near the check's limit fails it in only some of the records.
 SLOW_SHARE = 0.25
 
