@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from testbed.commands import codakc, inputs
+from testbed.commands import codakc, inputs, measure
 from testbed.holdout import METHOD_OF_SET, held_out, kept_share, scatter
 
 
@@ -15,6 +15,17 @@ def test_every_set_calibrates(data, tmp_path, name, method):
     assert len(document["stations"]) >= 5
     scatters = document["provenance"][method]["lg_scatter"]
     assert scatters[document["scales"][method]["window"]] < scatters["before"] / 2
+
+
+def test_a_station_that_is_left_out_gets_its_true_reason(data, tmp_path, caplog):
+    """In Japan, only the largest of the six explosions has a coda above the noise."""
+    given, file = inputs(data / "dprk-tests"), tmp_path / "fit.json"
+    codakc("calibrate", *given, "--method=power", "--no-report", "-o", file)
+    assert "(rejected: 5 low_snr)" in next(line for line in caplog.messages if "MAJO" in line)
+    last = measure(*given, f"--calibration={file}")[-1]
+    [majo] = [each for each in last["stations"] if "MAJO" in each["stream"]]
+    assert majo["reason"] == "not_calibrated"
+    assert "5 low_snr" in majo["detail"]
 
 
 def test_small_events_agree_without_a_flag(data, tmp_path):

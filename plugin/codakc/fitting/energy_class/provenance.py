@@ -100,9 +100,10 @@ def _calibrated_ranges(fit: ScaleFit) -> Ranges:
         )
 
     low, high = _range(fit.scaled.classes)
+    nearest_km, farthest_km = widened_km(record_distances_km(fit))
     return Ranges(
         depths_km=widened_km(np.array([each.origin.depth_km for each in used_sources(fit)])),
-        distances_km=widened_km(record_distances_km(fit)),
+        distances_km=(max(nearest_km, 0.0), farthest_km),
         classes=(low - MARGIN_CLASSES, high + MARGIN_CLASSES),
     )
 
