@@ -174,7 +174,7 @@ def clip_on_one_side(sample, side, level):
 
 @pytest.mark.parametrize(
     ("side", "level"),
-    [pytest.param(1, 0.5, marks=pytest.mark.xfail(strict=True)), (-1, 0.5), (1, 0), (-1, 0.005)],
+    [(1, 0.5), (-1, 0.5), (1, 0), (-1, 0.005)],
 )
 def test_clipping_on_one_side(sample, side, level):
     clip_on_one_side(sample, side, level)

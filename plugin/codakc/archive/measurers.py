@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from codakc.archive.archive import DEFAULT_SPAN_S, Archive
 from codakc.calibration.energy_class.model import Calibration
 from codakc.calibration.spectrum.model import SpectralCalibration
-from codakc.kernel.energy_class.event import measure_event
+from codakc.kernel.energy_class.event import Setup, event_result, measure_event, measure_stations
 from codakc.kernel.energy_class.results import EventResult
 from codakc.kernel.signal.geometry import epicentral_km
 from codakc.kernel.signal.records import Record, Span
@@ -21,12 +21,16 @@ from codakc.settings import Settings
 
 @dataclass(frozen=True)
 class Measurer:
-    """What stays the same from event to event; can be sent to another process."""
+    """What stays the same from event to event; can be sent to another process.
+
+    ``setups`` holds the stations that have bindings of their own, with their δst.
+    """
 
     calibration: Calibration
     settings: Settings
     delta_st: Mapping[str, float] = field(default_factory=dict)
     window_s: Span | None = None
+    setups: Mapping[str, Setup] = field(default_factory=dict)
 
     def __call__(self, archive: Archive, event: Event) -> EventResult:
         return self.measure(event, self.records(archive, event))
@@ -38,6 +42,12 @@ class Measurer:
         return _records(archive, event, (DEFAULT_SPAN_S[0], end_s))
 
     def measure(self, event: Event, records: list[Record]) -> EventResult:
+        if self.setups:
+            usual = Setup(self.calibration, self.settings)
+            stations = measure_stations(
+                event.origin, records, lambda at: self.setups.get(at, usual), self.window_s
+            )
+            return event_result(event.id, event.origin, stations, usual)
         return measure_event(
             event.id,
             event.origin,

@@ -193,7 +193,7 @@ def _refuse_other_schemes(flag: str, name: str) -> None:
     if (scheme := re.match(r"[\w+.-]+://", name)) and not _is_url(name):
         raise InputError(
             f"--{flag} takes a path or an http(s) URL, not {scheme[0]}; "
-            "from SeisComP, use its fdsnws, or export a file with scxmldump or scart"
+            "--seiscomp reads SeisComP's database and record streams"
         )
 
 

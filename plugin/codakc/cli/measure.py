@@ -10,16 +10,18 @@ from pathlib import Path
 from codakc.archive.archive import Archive
 from codakc.archive.event_loop import for_each_event
 from codakc.archive.measurers import Measurer
-from codakc.calibration.energy_class.reader import calibration_for
+from codakc.calibration.energy_class.reader import calibration_for, load_calibration
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
+    given_settings,
     open_output,
     refuse_to_overwrite,
     settings_from,
 )
 from codakc.errors import InputError
+from codakc.host.archive.bound import BoundArchive
 from codakc.kernel.energy_class.results import EventResult
 from codakc.settings import OPTIONS
 from codakc.writers.bulletin import write_classes
@@ -60,16 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments)
     if arguments.lapse and not 0 < arguments.lapse[0] < arguments.lapse[1]:
         raise InputError("--lapse needs a start after the origin, and an end after the start")
-    calibration = calibration_for(settings)
-    # The outputs name the window that was used.
-    settings = replace(
-        settings, window=calibration.scale(settings.scale_name).window_for(settings.window)
-    )
+    settings = settings_from(arguments)
     measurer = Measurer(
-        calibration,
+        load_calibration() if arguments.seiscomp else calibration_for(settings),
         settings,
         dict(_station_correction(text) for text in arguments.delta_st),
         arguments.lapse and tuple(arguments.lapse),
@@ -80,6 +77,12 @@ def run(arguments: argparse.Namespace) -> None:
         for station in measurer.delta_st:
             if station not in archive.inventory.stations:
                 raise InputError(f"--delta-st: the inventory has no station {station}")
+        if isinstance(archive, BoundArchive):
+            measurer = archive.measurer(measurer, given_settings(arguments))
+        # The outputs name the window that was used.
+        scale = measurer.calibration.scale(measurer.settings.scale_name)
+        settings = replace(measurer.settings, window=scale.window_for(measurer.settings.window))
+        measurer = replace(measurer, settings=settings)
         with _measuring(archive, measurer, arguments.jobs, arguments.report) as events:
             WRITERS[arguments.format](events, settings, out)
 

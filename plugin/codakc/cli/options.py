@@ -7,7 +7,7 @@ import sys
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from codakc.errors import InputError
 from codakc.readers.text.dates import DATE_ORDERS
@@ -25,6 +25,14 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+class _Given(argparse.Action):
+    """Notes that a setting was given, even at its default, so that it goes before a binding."""
+
+    def __call__(self, _: Any, namespace: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        setattr(namespace, self.dest, value)
+        namespace.given = {*getattr(namespace, "given", ()), self.dest}
+
+
 def add_setting_arguments(parser: argparse.ArgumentParser, names: Collection[str] = ()) -> None:
     """A flag for each named setting, or for all that the command line has."""
     group = parser.add_argument_group("settings")
@@ -35,6 +43,7 @@ def add_setting_arguments(parser: argparse.ArgumentParser, names: Collection[str
             continue
         group.add_argument(
             flag_of(name),
+            action=_Given,
             type=float if option.kind == "double" else str,
             choices=option.choices or None,
             default=default,
@@ -46,6 +55,13 @@ def add_setting_arguments(parser: argparse.ArgumentParser, names: Collection[str
 def settings_from(arguments: argparse.Namespace) -> Settings:
     names = [name for name, option in OPTIONS.items() if not option.host_only]
     return Settings(**{name: getattr(arguments, name) for name in names if name in arguments})
+
+
+def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Only those that stand on the command line."""
+    chosen, given = settings_from(arguments), getattr(arguments, "given", ())
+    values = {name: getattr(chosen, name) for name in OPTIONS}
+    return {n: v for n, v in values.items() if n in given or v != getattr(Settings(), n)}
 
 
 def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:

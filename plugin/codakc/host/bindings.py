@@ -52,6 +52,20 @@ def amplitude_settings(
     return settings
 
 
+def class_settings(
+    bindings: Keys,
+    module: Keys,
+    amplitude_type: str,
+    magnitude_type: str,
+    three_components: bool = False,
+) -> Settings:
+    """Those of scamp and those of scmag in one, because the outlier check needs the class."""
+    of_amplitude = amplitude_settings(bindings, module, amplitude_type, three_components)
+    of_class = read_settings(bindings, module, amplitude_type, magnitude_type)
+    names = [name for name, option in OPTIONS.items() if option.profile == "magnitude"]
+    return replace(of_amplitude, **{name: getattr(of_class, name) for name in names})
+
+
 def class_types(module: Keys) -> dict[str, tuple[str, bool]]:
     """For each of our amplitude types and aliases: its class, and if it has three components."""
     sources = {name: name for name in MAGNITUDE_OF}

@@ -83,9 +83,9 @@ def test_horizontals_are_corrected(measured):
     assert three.uncertainty < vertical.uncertainty
 
 
-@pytest.mark.parametrize(("factor", "start_s"), [(None, 40), (1.5, 47.5)])
+@pytest.mark.parametrize(("factor", "start_s"), [(None, 32), (1.5, 37.5)])
 def test_peak_window_starts_after_s_and_lasts_150_s(measured, factor, start_s):
-    picks = replace(PICKS, s_time_s=ORIGIN.time_s + 25)
+    picks = replace(PICKS, s_time_s=ORIGIN.time_s + 21)
     record = replace(tone_record(), picks=picks)
     window_s = measured(record, method="peak", s_lag_factor=factor).window_s
     assert window_s == pytest.approx((start_s, start_s + 150))

@@ -49,13 +49,9 @@ class Pages:
     def is_idle(self) -> bool:
         return not (self._waiting or self._drawing)
 
-    def add(
-        self, event_id: str, kind: str, page: ClassPage | SpectrumPage, *, has_changed: bool
-    ) -> None:
+    def add(self, event_id: str, kind: str, page: ClassPage | SpectrumPage) -> None:
         name = re.sub(r"[^\w-]", "_", f"{event_id}-{kind}")
         path = self._folder / f"{name}.html"
-        if path.exists() and not has_changed:
-            return
         if earlier := self._waiting.pop(path, None):
             earlier.close()
         if len(self._waiting) >= MOST_WAITING:

@@ -1,7 +1,7 @@
 """One earthquake: a class for each station, and their mean."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
@@ -62,8 +62,15 @@ def measure_event(
         return Setup(calibration, settings)
 
     stations = measure_stations(origin, records, setup_at, window_s)
+    return event_result(event_id, origin, stations, Setup(calibration, settings))
+
+
+def event_result(
+    event_id: str, origin: Origin | None, stations: Sequence[StationResult], usual: Setup
+) -> EventResult:
+    """The network's class, and the magnitude that the usual calibration makes of it."""
     kc, uncertainty = network_class(stations)
-    relation = calibration.scale(settings.scale_name).magnitude
+    relation = usual.calibration.scale(usual.settings.scale_name).magnitude
     magnitude = None if kc is None or relation is None else relation.magnitude(kc)
     return EventResult(
         id=event_id,

@@ -78,9 +78,13 @@ def _candidates(screening: Screening) -> list[Span]:
 
 
 def _root_cause(rejection: RejectionError, span_s: Span, screening: Screening) -> RejectionError:
-    """A late window that is too quiet fails for the fault that made it late."""
+    """A late window that is too quiet or uneven fails for the fault that made it late."""
     _, flaws = screening.clean_spans((screening.coda_s[0], span_s[0]))
-    if not flaws or rejection.reason not in (Reason.LOW_SNR, Reason.EVENT_IN_NOISE):
+    consequences = [Reason.LOW_SNR, Reason.EVENT_IN_NOISE]
+    if flaws and flaws[-1].reason is Reason.CLIPPED:
+        # Clipping leaves too little clean coda before the window to tell a rise from chance.
+        consequences.append(Reason.OTHER_EVENT)
+    if not flaws or rejection.reason not in consequences:
         return rejection
     flaw = flaws[-1]
     return RejectionError(flaw.reason, f"{flaw.detail}, and then {rejection.detail}", flaw.start_s)

@@ -11,6 +11,7 @@ from typing import Any
 from codakc.errors import InputError
 from codakc.monitor.series.values import Collector
 from codakc.monitor.sources.results import RECORD_FIELDS, collect_event, number_of
+from codakc.readers.text.positions import positions_in
 from codakc.readers.text.tables import Spelling, Table
 
 COLUMNS = {
@@ -68,7 +69,9 @@ def _read_any(path: Path, raw: bytes, collector: Collector, how: Spelling) -> No
         streams = [each if "." in each or not net else f"{net}.{each}" for net, each in pairs]
     classes, used, reasons = table.numbers("kc"), table.values("used", _flag), table.texts("reason")
     components = table.values("component_ac100", _levels)
-    places = [table.numbers(name) for name in ("event_kc", "depth_km", "latitude", "longitude")]
+    positions = positions_in(table)
+    places = [table.numbers("event_kc"), table.depths_km("depth_km")]
+    places += [[each[0] for each in positions], [each[1] for each in positions]]
     extras = {name: table.numbers(name) for name in RECORD_FIELDS if name in table}
     events: dict[str, tuple[int, float]] = {}
     for row, (name, time_s, kc) in enumerate(zip(names, times, classes, strict=True)):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from codakc.host import limits
-from codakc.host.bindings import amplitude_settings, cached_calibration, read_settings
+from codakc.host.bindings import cached_calibration, class_settings
 from codakc.host.datamodel.events import Arrival
 from codakc.host.datamodel.network import Network
 from codakc.host.sccoda.data.waiting import Need
@@ -13,7 +13,7 @@ from codakc.kernel.energy_class.plan import TAIL_S, Plan, plan_record
 from codakc.kernel.energy_class.windows import WHOLE_WINDOW_S
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Origin, Record
-from codakc.settings import OPTIONS, Settings
+from codakc.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ def assign(candidate: Candidate, origin: Origin, types: Types, network: Network)
     site = candidate.sensors[0].site if candidate.sensors else None
     if site is None:
         raise RejectionError(Reason.NO_METADATA, "the inventory lacks this stream at this time")
-    settings = _settings(candidate.station, types, network)
+    settings = class_settings(
+        keys, network.module_keys, types.amplitude, types.magnitude, types.three_components
+    )
     setup = Setup(cached_calibration(settings), settings, *limits.correction(keys, types.magnitude))
     plan = plan_record(origin, site, candidate.sensors[0].picks, setup.calibration, settings)
     for profile in (f"amplitudes.{types.amplitude}", f"magnitudes.{types.magnitude}"):
@@ -63,15 +65,6 @@ def assign(candidate: Candidate, origin: Origin, types: Types, network: Network)
         end_time_s=origin.time_s + plan.data_s[1],
     )
     return Assignment(candidate.arrival, setup, plan, need)
-
-
-def _settings(station: str, types: Types, network: Network) -> Settings:
-    """Those of scamp and those of scmag in one, because the outlier check needs the class."""
-    keys = network.keys_at(station), network.module_keys
-    of_amplitude = amplitude_settings(*keys, types.amplitude, types.three_components)
-    of_class = read_settings(*keys, types.amplitude, types.magnitude)
-    names = [name for name, option in OPTIONS.items() if option.profile == "magnitude"]
-    return replace(of_amplitude, **{name: getattr(of_class, name) for name in names})
 
 
 def _as_read(sensor: Record, settings: Settings, saturation_counts: float | None) -> Record:

@@ -12,6 +12,7 @@ from codakc.host.sccoda.classes.confirmation import Confirmation
 from codakc.host.sccoda.classes.revision import Verdicts, free_arrivals, revise
 from codakc.host.sccoda.context import Context
 from codakc.host.sccoda.data.waiting import Need
+from codakc.host.sccoda.pages import ClassPage
 from codakc.host.sccoda.stations import Candidate
 from codakc.kernel.energy_class.consensus import network_class
 from codakc.kernel.energy_class.event import measure_stations
@@ -85,6 +86,10 @@ class ClassProduct:
         self._summarise(event, results, len(sent), is_final=is_final)
         if is_final:
             self._explain_all(event, results, verdicts.refusals)
+        if context.pages and records:
+            setups = {station: each.setup for station, each in self._assignments.items()}
+            page = ClassPage(event.id, event.origin, records, setups)
+            context.pages.add(event.id, self._types.magnitude, page)
         if context.awaits_scmag:
             earlier = self.confirmation.sent if self.confirmation else ()
             self.confirmation = Confirmation(event.id, self._types, sent or earlier, context, now_s)

@@ -104,7 +104,7 @@ class MomentProduct:
                 )
         if context.pages and self._calibration:
             page = SpectrumPage(spectrum, self._calibration)
-            context.pages.add(event.id, "Mw", page, has_changed=delivery.has_sent or is_final)
+            context.pages.add(event.id, "Mw", page)
 
 
 def spectral_calibration(file: Path) -> SpectralCalibration:
