@@ -34,6 +34,7 @@ nav:
       - operating/scolv.md
       - operating/scamp.md
       - operating/measure.md
+      - operating/database.md
       - operating/report.md
       - operating/calibrate.md
       - Source spectra: operating/spectra.md
