@@ -1,17 +1,21 @@
-"""The spectral calibration file, version 1: docs/reference/spectral-calibration-file.md."""
+"""The spectral calibration file: docs/reference/spectral-calibration-file.md."""
 
+import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from codakc.calibration.spectrum.depth import DepthTerm
 from codakc.calibration.spectrum.model import (
     BandModel,
     Decay,
     DirectWaves,
     Errors,
     SpectralCalibration,
+    Tie,
 )
 from codakc.calibration.spectrum.path import PATH_READERS
 from codakc.calibration.spectrum.shape import Hyperbola, Shape
@@ -19,9 +23,10 @@ from codakc.calibration.spectrum.source import Population
 from codakc.calibration.spectrum.typecurves import Cluster, Departure
 from codakc.kernel.signal.bands import BANDS, Band
 from codakc.strict_json import Field, document_text, versioned_document
+from codakc.textfiles import read_unicode
 
 FORMAT_NAME = "codakc spectral calibration"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Far below any error of measurement, and above the last bits in which two machines differ.
 DIGITS = 6
 TINY = 1e-6
@@ -38,6 +43,9 @@ def calibration_text(calibration: SpectralCalibration) -> str:
         "mw_range": calibration.mw_range,
         "population": calibration.population,
         "errors": calibration.errors,
+        "tie": calibration.tie.value,
+        "end_noise": calibration.end_noise,
+        "depth": calibration.depth,
         "clusters": calibration.clusters,
         "bands": [_band_fields(each) for each in calibration.bands],
     }
@@ -69,14 +77,15 @@ def _band_fields(model: BandModel) -> dict[str, Any]:
 
 def read_calibration(path: Path) -> SpectralCalibration:
     """Anything missing, mistyped or impossible raises InputError, which names the field."""
-    with versioned_document(path, FORMAT_NAME, FORMAT_VERSION) as document:
+    version = 1 if _is_first_version(path) else FORMAT_VERSION
+    with versioned_document(path, FORMAT_NAME, version) as document:
         clusters = [each.numbers_as(Cluster) for each in document["clusters"].elements()]
         listed = document["bands"]
         bands = [_band_model(each, len(clusters)) for each in listed.elements()]
         edges = [each.band for each in bands]
         if not bands or edges != sorted(set(edges)):
             raise listed.error("must list bands in rising order, each once")
-        return SpectralCalibration(
+        calibration = SpectralCalibration(
             bands,
             clusters,
             _range(document["depths_km"]),
@@ -85,6 +94,19 @@ def read_calibration(path: Path) -> SpectralCalibration:
             document["errors"].numbers_as(Errors, 0.0),
             {name: each.value for name, each in document["provenance"].members().items()},
         )
+        if version == 1:
+            return calibration
+        if (tie := document["tie"].text()) not in list(Tie):
+            raise document["tie"].error(f"must be {' or '.join(Tie)}")
+        depth, end_noise = DepthTerm.read(document["depth"]), document["end_noise"].flag()
+        return replace(calibration, depth=depth, tie=Tie(tie), end_noise=end_noise)
+
+
+def _is_first_version(path: Path) -> bool:
+    try:
+        return bool(json.loads(read_unicode(path))["version"] == 1)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return False  # The strict reading says what is wrong.
 
 
 def _band_model(field: Field, cluster_count: int) -> BandModel:
@@ -99,10 +121,11 @@ def _band_model(field: Field, cluster_count: int) -> BandModel:
         )
         typecurves = {}
         for each in field["typecurves"].elements():
-            if (cluster := each["cluster"].number()) not in range(cluster_count):
+            if each["cluster"] and each["cluster"].number() not in range(cluster_count):
                 raise each["cluster"].error("is not the number of a cluster")
+            cluster = int(each["cluster"].number()) if each["cluster"] else None
             site = each["site"].text()
-            typecurves[int(cluster), site] = _departure(each)
+            typecurves[cluster, site] = _departure(each)
         departure = _departure(field["departure"]) if field["departure"] else None
         with field["path"] as path:
             if (kind := path["kind"].text()) not in PATH_READERS:

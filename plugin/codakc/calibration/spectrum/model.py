@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any
 
 import numpy as np
 
 from codakc.arrays import Floats
+from codakc.calibration.spectrum.depth import DepthTerm
 from codakc.calibration.spectrum.path import PathTerm
 from codakc.calibration.spectrum.shape import Hyperbola, Shape
 from codakc.calibration.spectrum.source import Population
@@ -20,13 +22,14 @@ LONGEST_CODA_S = 300
 class Decay:
     """All that is known of one band's coda: the shape, and the network's departure from it.
 
-    ``typecurves`` depart further, for a cluster's number and a site code.
+    ``typecurves`` depart further, for a cluster's number and a site code. The number None stands
+    for all events that have no curve of their cluster at that site.
     """
 
     shape: Shape
     departure: Departure | None = None
     longest_s: float = LONGEST_CODA_S
-    typecurves: Mapping[tuple[int, str], Departure] = field(default_factory=dict)
+    typecurves: Mapping[tuple[int | None, str], Departure] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,19 @@ class Errors:
     corner_lg: float = 0.0
 
 
+class Tie(str, Enum):
+    """Where the level of the spectra comes from."""
+
+    MOMENTS = "moments"
+    PHYSICS = "physics"
+
+
 @dataclass(frozen=True)
 class SpectralCalibration:
-    """``mw_range`` and ``depths_km`` are those of the events that it was fitted to."""
+    """``mw_range`` and ``depths_km`` are those of the events that it was fitted to.
+
+    With ``end_noise``, a record without noise before P is measured against its own end.
+    """
 
     bands: Sequence[BandModel]
     clusters: Sequence[Cluster]
@@ -82,6 +95,9 @@ class SpectralCalibration:
     population: Population = field(default_factory=Population)
     errors: Errors = field(default_factory=Errors)
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    depth: DepthTerm = field(default_factory=DepthTerm)
+    tie: Tie = Tie.MOMENTS
+    end_noise: bool = False
 
     @property
     def frequencies_hz(self) -> Floats:

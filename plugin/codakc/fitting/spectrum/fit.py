@@ -7,21 +7,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
 from codakc.arrays import Floats
-from codakc.calibration.spectrum.model import BandModel, Decay, Errors, SpectralCalibration
-from codakc.calibration.spectrum.source import Population, fall_off, lg_corner, lg_moment_of
+from codakc.calibration.spectrum.depth import GENERIC_MODEL, DepthTerm, VelocityModel
+from codakc.calibration.spectrum.model import BandModel, Decay, Errors, SpectralCalibration, Tie
+from codakc.calibration.spectrum.source import Population, fall_off, lg_corner, lg_moment_of, mw_of
 from codakc.calibration.spectrum.typecurves import Cluster
 from codakc.errors import InputError
-from codakc.fitting.spectrum.decays import (
-    LEAST_EVENTS,
-    LEAST_RECORDS,
-    Survey,
-    fit_decays,
-    fit_typecurves,
-)
+from codakc.fitting.spectrum.decays import fit_decays
+from codakc.fitting.spectrum.physics import physical_spectra, rough_lg_moments
 from codakc.fitting.spectrum.ratios import (
+    LEAST_SITE_RECORDS,
     UNKNOWN_SCATTER,
     Levels,
     PathFitter,
@@ -29,25 +25,22 @@ from codakc.fitting.spectrum.ratios import (
     linked,
 )
 from codakc.fitting.spectrum.shapes import fit_direct_waves
+from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey, suffice
+from codakc.fitting.spectrum.tie import MOST_TIE_EVENTS, tie_to_moments, tie_to_physics
 from codakc.fitting.spectrum.transfer import fit_transfer
 from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM, find_clusters
-from codakc.kernel.signal.averages import huber_weights, robust_sigma
 from codakc.kernel.spectrum.envelopes import EventEnvelopes
 from codakc.kernel.spectrum.event import measure_spectrum
 from codakc.kernel.spectrum.network import measure_network
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.kernel.spectrum.source_fit import rupture_s
-from codakc.kernel.spectrum.stations import duplicates, station_offsets, station_scatter
+from codakc.kernel.spectrum.stations import duplicates, station_offsets, station_scatter, why_not
 
 log = logging.getLogger(__name__)
 
-LEAST_BANDS = 3
 MOST_BAND_SCATTER = 0.25
 # A band is wild if its stations scatter by more than this, and this many times the usual.
 WILD_SCATTER, WILD_FACTOR = 0.18, 2.5
-# Phillips et al. found this scatter in Mw. It stands in where too few moments are known.
-PUBLISHED_TIE_SCATTER = 0.12
-LEAST_TIE_EVENTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,29 +59,65 @@ def calibrate(
     known_mw: Mapping[str, float],
     cluster_radius_km: float = CLUSTER_RADIUS_KM,
     fit_path: PathFitter = fit_distance_path,
+    *,
+    tie: Tie = Tie.MOMENTS,
+    velocity_model: VelocityModel = GENERIC_MODEL,
 ) -> Fitted:
-    """Calibrate from envelopes in all of ``BANDS``, and the Mw of some of the events by ID."""
+    """Calibrate from envelopes in all of ``BANDS``, and the Mw of some of the events by ID.
+
+    With ``Tie.PHYSICS`` the known Mw take no part, and are only compared with the result.
+    """
     unrecorded = [event for event in events if not event.records]
     events = _with_records(events)
-    known = np.array([known_mw.get(event.id, np.nan) for event in events])
-    if np.isnan(known).all():
-        raise InputError("none of the events with a known Mw has a usable record")
-    survey = Survey(events, [0.0 if math.isnan(mw) else rupture_s(mw) for mw in known])
-    decays = fit_decays(survey)
-    _require_bands(survey)
+    mws = np.array([known_mw.get(e.id, np.nan) if tie is Tie.MOMENTS else np.nan for e in events])
+    if tie is Tie.MOMENTS and np.isnan(mws).all():
+        raise InputError(
+            "none of the events with a known Mw has a usable record; give others with --moments, "
+            "or use --tie physics"
+        )
+    survey = Survey(events, _ruptures_s(mws))
     origins = [event.records[0].ray.origin for event in events]
-    clusters = find_clusters(origins, cluster_radius_km)
-    decays = fit_typecurves(survey, decays, clusters)
-    bands, levels = _fit_paths(survey, decays, clusters, _lg_moments(known), fit_path)
-    depths_km = [origin.depth_km or 0.0 for origin in origins]
-    calibration = SpectralCalibration(bands, clusters, (min(depths_km), max(depths_km)))
-    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, known)
-    calibration = _tie(calibration, survey, known)
+    clusters = find_clusters([origins[number] for number in survey.sample], cluster_radius_km)
+    decays = fit_decays(survey, clusters)
+    if tie is Tie.PHYSICS:
+        physical = physical_spectra(survey, decays, clusters, velocity_model)
+        mws = np.array([mw_of(each) for each in rough_lg_moments(physical)])
+        survey.ruptures_s = _ruptures_s(mws)
+    depths_km, depth = [origin.depth_km or 0.0 for origin in origins], DepthTerm(velocity_model)
+    apparent = _lg_moments(mws) - [depth.lg_correction(each) for each in depths_km]
+    bands, levels = _fit_paths(survey, decays, clusters, apparent, fit_path)
+    calibration = SpectralCalibration(
+        bands, clusters, (min(depths_km), max(depths_km)), depth=depth, end_noise=True
+    )
+    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, mws)
+    if tie is Tie.PHYSICS:
+        calibration = tie_to_physics(calibration, survey, physical)
+    else:
+        calibration = tie_to_moments(calibration, survey, mws)
     spectra = [measure_spectrum(event, calibration) for event in (*survey.events, *unrecorded)]
-    sizes = [each.mw.value for each in spectra if each.mw is not None]
+    if not (sizes := [each.mw.value for each in spectra if each.mw is not None]):
+        commonest = Counter(each.detail for each in spectra).most_common(1)[0][0]
+        raise InputError(f"the calibration gives none of its own events an Mw; mostly, {commonest}")
     calibration = replace(calibration, mw_range=(min(sizes), max(sizes)))
+    _warn_of_losses(survey, calibration)
     levels = [each for each in levels if each.band in survey.bands]
     return Fitted(calibration, survey, levels, spectra, known_mw)
+
+
+def _ruptures_s(mws: Floats) -> list[float]:
+    return [0.0 if math.isnan(mw) else rupture_s(mw) for mw in mws]
+
+
+def _warn_of_losses(survey: Survey, calibration: SpectralCalibration) -> None:
+    for band, why in sorted(survey.dropped.items()):
+        if survey.bands[0] < band < survey.bands[-1]:
+            log.warning("the spectra have a gap at %s, where %s; distrust corners near it", band, why)
+    kept = {code for each in calibration.bands for code in each.sites}
+    for code in sorted({record.site_code for record in survey.records} - kept):
+        survey.sites_left_out.setdefault(code, "it has codas only in bands that were left out")
+    for why in dict.fromkeys(survey.sites_left_out.values()):
+        codes = (code for code, own in survey.sites_left_out.items() if own == why)
+        log.warning("no site term for %s: %s", ", ".join(codes), why)
 
 
 def _lg_moments(mw: Floats) -> Floats:
@@ -108,16 +137,6 @@ def _with_records(events: Sequence[EventEnvelopes]) -> list[EventEnvelopes]:
     return recorded
 
 
-def _require_bands(survey: Survey) -> None:
-    if len(survey.bands) < LEAST_BANDS:
-        commonest = Counter(survey.dropped.values()).most_common(1)[0][0]
-        raise InputError(
-            f"only {len(survey.bands)} bands can be calibrated, and {LEAST_BANDS} are needed; in "
-            f"most others, {commonest}. A band needs {LEAST_RECORDS} records of {LEAST_EVENTS} "
-            "events, with noise before P and a coda above it"
-        )
-
-
 def _fit_paths(
     survey: Survey,
     decays: Sequence[Decay],
@@ -127,8 +146,12 @@ def _fit_paths(
 ) -> tuple[list[BandModel], list[Levels]]:
     """Measure every record, and fit each band's path and sites."""
     parts = []
+    losses: dict[str, Counter[str]] = {}
     for number in range(len(survey.events)):
         codas = survey.codas(number, decays, clusters)
+        for lost in np.flatnonzero(np.isnan(codas.levels).all(axis=1)).tolist():
+            reason = why_not(codas, lost, np.ones(len(decays), bool))[0]
+            losses.setdefault(codas.records[lost].site_code, Counter())[reason.value] += 1
         codas.levels[duplicates(codas, codas.windows.sum(axis=2))] = np.nan
         owners = np.full(len(codas.records), number)
         parts.append((owners, codas.levels, codas.level_errors, codas.peak_excess))
@@ -137,12 +160,13 @@ def _fit_paths(
     codes = np.array([record.site_code for record in records])
     distances_km = np.array([record.ray.hypocentral_km for record in records])
     lg_corners = lg_corner(known_lg_moments, Population().lg_stress_pa)
-    bands, tables = [], []
+    bands, tables, reasons = [], [], {}
     for row, decay in enumerate(decays):
         band = decay.shape.band
         chosen = np.flatnonzero(np.isfinite(values[:, row]))
         chosen = chosen[linked(events[chosen], codes[chosen].tolist())]
-        if len(chosen) < LEAST_RECORDS or len(set(events[chosen])) < LEAST_EVENTS:
+        if not suffice(events[chosen]):
+            reasons[band] = "too few events are recorded at the same sites"
             continue
         levels = Levels(
             band,
@@ -154,32 +178,40 @@ def _fit_paths(
             known_lg_moments - fall_off(np.array([band.centre_hz]), lg_corners),
         )
         fit = fit_path(levels)
+        if fit.scatter > MOST_BAND_SCATTER:
+            reasons[band] = f"the stations disagree by {fit.scatter:.2f} in lg"
+            continue
         direct = fit_direct_waves(distances_km, codes.tolist(), excess[:, row])
         bands.append(BandModel(decay, direct, fit.path, fit.sites, fit.scatter))
         tables.append(levels)
-    survey.keep([each.band for each in bands], "too few events are recorded at the same sites")
-    bands = [each for each in bands if each.scatter <= MOST_BAND_SCATTER]
-    survey.keep([each.band for each in bands], "the stations disagree")
-    _require_bands(survey)
-    if left_out := sorted(set(codes.tolist()).difference(*(each.sites for each in bands))):
-        log.warning(
-            "no site term for %s: too few codas, or no event shared with the other stations",
-            ", ".join(left_out),
-        )
+    survey.drop(reasons)
+    for code in sorted(set(codes.tolist()).difference(*(each.sites for each in bands))):
+        if np.isfinite(values[codes == code]).sum(axis=0).max() >= LEAST_SITE_RECORDS:
+            why = "it shares no event with the other stations in the bands that were kept"
+        else:
+            why = f"it has fewer than {LEAST_SITE_RECORDS} codas"
+            why += f" (most records: {losses[code].most_common(1)[0][0]})" if code in losses else ""
+        survey.sites_left_out[code] = why
     return bands, tables
 
 
 def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> SpectralCalibration:
     """A robust fit hides tilt and pulses at long periods, which a single station would not."""
-    pairs = zip(survey.events, survey.ruptures_s, strict=True)
-    scatter = station_scatter([measure_network(e, calibration, s)[0] for e, s in pairs])
+    scatter = station_scatter([_network(calibration, survey, number) for number in survey.sample])
     if not np.isfinite(scatter).any():
         return calibration
     wild = scatter > max(WILD_SCATTER, WILD_FACTOR * float(np.nanmedian(scatter)))
-    bands = [each for row, each in enumerate(calibration.bands) if not wild[row]]
-    survey.keep([each.band for each in bands], "the stations disagree")
-    _require_bands(survey)
-    return replace(calibration, bands=bands)
+    survey.drop(
+        {
+            survey.bands[row]: f"the stations disagree by {scatter[row]:.2f} in lg"
+            for row in np.flatnonzero(wild)
+        }
+    )
+    return replace(calibration, bands=[e for e in calibration.bands if e.band in survey.bands])
+
+
+def _network(calibration: SpectralCalibration, survey: Survey, number: int) -> EventSpectrum:
+    return measure_network(survey.event(number), calibration, survey.ruptures_s[number])[0]
 
 
 def _fit_transfer(
@@ -187,8 +219,9 @@ def _fit_transfer(
 ) -> SpectralCalibration:
     levels, errors = np.full((2, len(survey.events), len(survey.bands)), np.nan)
     offsets = []
-    for number, event in enumerate(survey.events):
-        result = measure_network(event, calibration, survey.ruptures_s[number])[0]
+    known = np.flatnonzero(np.isfinite(known_mw))
+    for number in sorted({*survey.sample, *known[:: math.ceil(len(known) / MOST_TIE_EVENTS)]}):
+        result = _network(calibration, survey, number)
         if result.network is not None:
             levels[number], errors[number] = result.network.values, result.network.errors
             if (count := len(result.used_stations)) > 1:
@@ -202,8 +235,8 @@ def _fit_transfer(
         for each, term in zip(calibration.bands, transfer.terms, strict=True)
         if math.isfinite(term)
     ]
-    survey.keep([each.band for each in bands], "too few events link it to the other bands")
-    _require_bands(survey)
+    unlinked = set(survey.bands) - {each.band for each in bands}
+    survey.drop(dict.fromkeys(unlinked, "too few events link it to the other bands"))
     station_lg = math.sqrt(np.mean(np.square(offsets))) if len(offsets) >= 10 else UNKNOWN_SCATTER
     return replace(
         calibration,
@@ -211,35 +244,3 @@ def _fit_transfer(
         population=transfer.population,
         errors=Errors(station_lg=station_lg, corner_lg=transfer.lg_corner_error),
     )
-
-
-def _tie(calibration: SpectralCalibration, survey: Survey, known_mw: Floats) -> SpectralCalibration:
-    """One shift of all bands, so that the measured moments match the known ones."""
-    bare = replace(calibration, errors=replace(calibration.errors, event_mw=0.0))
-    found = []
-    for event, mw in zip(survey.events, known_mw, strict=True):
-        if math.isfinite(mw) and (result := measure_spectrum(event, bare)).mw is not None:
-            found.append((mw - result.mw.value, result.uncertainty))
-    if not found:
-        raise InputError("none of the events with a known Mw has a spectrum that gives a moment")
-    misses, own_errors = np.array(found).T
-    shift, count = float(np.median(misses)), len(misses)
-    scale = max(robust_sigma(misses - shift), 0.03)
-    for _ in range(10):
-        shift = float(np.average(misses, weights=huber_weights((misses - shift) / scale)))
-    # A mistyped moment must not widen every interval without limit.
-    squares = float(np.minimum((misses - shift) ** 2, (4 * scale) ** 2).sum())
-    borrowed = max(LEAST_TIE_EVENTS - count, 0)
-    if borrowed:
-        log.warning("the tie rests on %d event(s) with a known Mw, so intervals are wide", count)
-    freedom = count - 1 + borrowed
-    variance = (squares + borrowed * PUBLISHED_TIE_SCATTER**2) / freedom
-    # Each spectrum's own error is added when it is measured, and must not count twice.
-    shared = max(variance - float(np.mean(own_errors**2)), variance / 4)
-    errors = replace(
-        calibration.errors,
-        event_mw=math.sqrt(shared + variance / count),
-        coverage=float(stats.t.ppf(0.975, freedom)),
-    )
-    bands = [replace(each, transfer=each.transfer + 1.5 * shift) for each in calibration.bands]
-    return replace(calibration, bands=bands, errors=errors)

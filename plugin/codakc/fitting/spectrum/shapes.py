@@ -8,7 +8,7 @@ from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.model import DirectWaves
 from codakc.calibration.spectrum.shape import Hyperbola, Shape, decay_terms
 from codakc.kernel.signal.averages import group_means, group_medians
-from codakc.kernel.signal.bands import Band
+from codakc.kernel.signal.bands import BANDS, Band
 from codakc.kernel.spectrum.envelopes import SLOWEST_PEAK_KM_S, Envelopes
 
 KNEES_KM = (5.0, 20.0, 80.0, 320.0, 1280.0)
@@ -33,9 +33,9 @@ def fit_direct_waves(
     return DirectWaves(by_distance, dict(zip(codes.tolist(), shrunk.tolist(), strict=True)))
 
 
-def observed_peaks(records: Sequence[Envelopes], row: int, band: Band) -> tuple[Floats, Floats]:
+def observed_peaks(records: Sequence[Envelopes], band: Band) -> tuple[Floats, Floats]:
     """Distance and travel time of each clear envelope peak after S, less the filter's delay."""
-    found = []
+    found, row = [], BANDS.index(band)
     for record in records:
         distance_km, times_s = record.ray.hypocentral_km, record.times_s - band.delay_s
         earliest_s = max(0.9 * record.onsets.s_s - 1, distance_km / FASTEST_PEAK_KM_S)

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.typecurves import Cluster, Departure
 from codakc.fitting.typecurve import fit_typecurve
+from codakc.kernel.signal.geometry import KM_PER_DEGREE
 from codakc.kernel.signal.records import Origin
 
 CLUSTER_RADIUS_KM = 15.0
@@ -23,7 +25,12 @@ def find_clusters(origins: Sequence[Origin], radius_km: float) -> list[Cluster]:
         Cluster(each.latitude_deg, each.longitude_deg, each.depth_km or 0.0, radius_km)
         for each in origins
     ]
-    inside = np.array([[s.offset_km(each) < radius_km for each in origins] for s in spheres])
+    north, east = np.radians([(each.latitude_deg, each.longitude_deg) for each in spheres]).T
+    surface = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    places_km = np.column_stack(
+        [*np.degrees(surface) * KM_PER_DEGREE, [each.depth_km for each in spheres]]
+    )
+    inside = cdist(places_km, places_km) < radius_km
     clusters = []
     while inside.size and (sizes := inside.sum(axis=1)).max() >= LEAST_RECORDS:
         clusters.append(spheres[sizes.argmax()])

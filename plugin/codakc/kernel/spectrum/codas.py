@@ -62,6 +62,8 @@ def read_codas(
     clusters: Sequence[Cluster] = (),
     rupture_s: float = 0.0,
     delay_s: float = 0.0,
+    *,
+    seek_steps: bool = True,
 ) -> Codas:
     """Align, screen and measure the records of one event.
 
@@ -90,7 +92,7 @@ def read_codas(
         sample_scatter=SAMPLE_SCATTER / np.sqrt(components[:, None] * widths_hz),
         p_leads_s=peaks_s - np.array([[record.onsets.p_s] for record in records]),
     )
-    screening = screen(grid)
+    screening = screen(grid, seek_steps)
 
     lengths = np.array([reading_length_s(band) for band in bands])
     lg_readings = grid.lg_means(screening.windows, -(lengths // 2), lengths - lengths // 2)
@@ -135,8 +137,9 @@ def _expected(
         if decay.departure is not None:
             lg_model[:, row] += decay.departure.at(taus_s)
             scatter[:, row] = decay.departure.scatter_at(taus_s)
-        for number, record in enumerate(records if cluster is not None else ()):
-            if curve := decay.typecurves.get((cluster or 0, record.site_code)):
+        for number, record in enumerate(records):
+            curves, code = decay.typecurves, record.site_code
+            if curve := curves.get((cluster, code)) or curves.get((None, code)):
                 lg_model[number, row] += curve.at(taus_s)
                 scatter[number, row] = curve.scatter_at(taus_s)
     # A decay that runs away beyond the calibrated times is never measured, and must not overflow.

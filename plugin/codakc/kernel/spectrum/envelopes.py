@@ -27,6 +27,7 @@ EVENT_SPAN_S = (-LEAD_S, 1200.0)
 SLOWEST_PEAK_KM_S = 2.0
 NOISE_S = 12.0
 LEAST_NOISE_S = 2.0
+END_PIECES = 3
 # A horizontal with so much less power than its partner is not recording the ground.
 DEAD_POWER_RATIO = 100.0
 
@@ -79,9 +80,22 @@ class EventEnvelopes:
 
     def in_bands(self, bands: Sequence[Band]) -> "EventEnvelopes":
         """With the rows of some of its bands alone."""
+        if list(bands) == list(self.bands):
+            return self
         rows = [self.bands.index(band) for band in bands]
         records = [replace(r, power=r.power[rows], noise=r.noise[rows]) for r in self.records]
         return replace(self, records=records, bands=bands)
+
+    def with_end_noise(self) -> "EventEnvelopes":
+        """Where there is no noise before P, the level of the record's end stands in for it."""
+        records = []
+        for record in self.records:
+            noise = record.noise.copy()
+            for row in np.flatnonzero(np.isnan(noise)):
+                after_s = record.power[row, record.times_s > record.onsets.s_s]
+                noise[row] = _end_noise(after_s, self.bands[row])
+            records.append(replace(record, noise=noise))
+        return replace(self, records=records)
 
 
 @dataclass(frozen=True)
@@ -220,6 +234,15 @@ def _noise(before_p: Floats, band: Band) -> float:
         return math.nan
     mean, latest = float(known.mean()), float(known[-least:].mean())
     return latest if latest > 2 * mean else mean
+
+
+def _end_noise(after_s: Floats, band: Band) -> float:
+    """The end is noise and what is left of the coda, so windows can only come out too short."""
+    known, length = after_s[np.isfinite(after_s)], round(max(NOISE_S / 2, 4 / band.width_hz))
+    if len(known) < (END_PIECES + 1) * length:
+        return math.nan
+    # The median passes over a tapered end, and over a small earthquake.
+    return float(np.median(known[-END_PIECES * length :].reshape(END_PIECES, -1).mean(axis=1)))
 
 
 def _alive(components: list[_Component]) -> list[_Component]:

@@ -1,4 +1,4 @@
-"""From a network's spectrum to Mw, corner frequency and stress drop, each with its interval."""
+"""From a network's spectrum to Mw, corner, stress drop and energy, each with its interval."""
 
 import math
 from dataclasses import replace
@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.calibration.spectrum.model import SpectralCalibration
+from codakc.calibration.spectrum.model import SpectralCalibration, Tie
 from codakc.calibration.spectrum.source import lg_corner, lg_stress_drop, mw_of
+from codakc.kernel.spectrum.energy import radiated_energy
 from codakc.kernel.spectrum.network import refused
 from codakc.kernel.spectrum.results import Estimate, EventSpectrum, Limit, Note, StationSpectrum
 from codakc.kernel.spectrum.source_fit import SourceFit, fit_source
@@ -23,6 +24,10 @@ MOST_STATION_SPREAD_LG = 0.3
 MOST_MISFIT_LG = 0.2
 # Beyond the sizes of the calibration's events, the standard error of Mw grows by this a unit.
 EXTRAPOLATION_ERROR = 0.1
+# A result says so when it lies this far outside what was calibrated.
+SIZE_MARGIN, DEPTH_MARGIN_KM, MARGIN_SHARE = 0.5, 1.0, 0.1
+# Without a corner, the energy is given only if the bands hold so much of it.
+LEAST_MEASURED_ENERGY = 0.3
 
 
 def with_source(
@@ -60,7 +65,9 @@ def with_source(
     lg_error = math.sqrt(source.lg_moment_error**2 + station_variance / len(used) + lg_doubt**2)
     smallest, largest = calibration.mw_range
     beyond = max(smallest - mw, mw - largest, 0.0)
-    uncertainty = math.hypot(lg_error / 1.5, errors.event_mw, EXTRAPOLATION_ERROR * beyond)
+    depth_km = (result.origin and result.origin.depth_km) or 0.0
+    outside = math.hypot(EXTRAPOLATION_ERROR * beyond, calibration.depth.mw_error(depth_km))
+    uncertainty = math.hypot(lg_error / 1.5, errors.event_mw, outside)
     half_width = errors.coverage * uncertainty
     result = replace(
         result,
@@ -68,9 +75,51 @@ def with_source(
         source=source,
         mw=Estimate(mw, mw - half_width, mw + half_width),
         uncertainty=uncertainty,
-        notes=(Note.OUTSIDE_CALIBRATED_SIZES,) if beyond > 0.5 else (),
+        notes=_notes(used, calibration, beyond, depth_km),
     )
-    return _with_corner(result, source, frequencies_hz, errors.corner_lg)
+    result = _with_corner(result, source, frequencies_hz, errors.corner_lg)
+    return _with_energy(result, source, network.values, calibration, depth_km)
+
+
+def _notes(
+    used: list[StationSpectrum], calibration: SpectralCalibration, beyond_mw: float, depth_km: float
+) -> tuple[Note, ...]:
+    shallowest_km, deepest_km = calibration.depths_km
+    beyond_km = max(shallowest_km - depth_km, depth_km - deepest_km)
+    spans_km = np.array([each.decay.shape.distances_km for each in calibration.bands])
+    distances_km = np.hypot([each.distance_km or 0.0 for each in used], depth_km)
+    inside = distances_km >= (1 - MARGIN_SHARE) * spans_km.min()
+    inside &= distances_km <= (1 + MARGIN_SHARE) * spans_km.max()
+    applies = {
+        Note.OUTSIDE_CALIBRATED_SIZES: beyond_mw > SIZE_MARGIN,
+        Note.OUTSIDE_CALIBRATED_DEPTHS: beyond_km > max(DEPTH_MARGIN_KM, MARGIN_SHARE * depth_km),
+        Note.OUTSIDE_CALIBRATED_DISTANCES: inside.mean() < 0.5,
+        Note.TIED_BY_PHYSICS: calibration.tie is Tie.PHYSICS,
+    }
+    return tuple(note for note, holds in applies.items() if holds)
+
+
+def _with_energy(
+    result: EventSpectrum,
+    source: SourceFit,
+    lg_spectrum: Floats,
+    calibration: SpectralCalibration,
+    depth_km: float,
+) -> EventSpectrum:
+    rock = calibration.depth.model.rock_at(depth_km)
+    bands = [each.band for each in calibration.bands]
+    energy_j, measured_share = radiated_energy(bands, lg_spectrum, source, rock)
+    if result.corner_hz is None and measured_share < LEAST_MEASURED_ENERGY:
+        return result
+    # Energy goes as M0² fc³.
+    shape_error = 3 * math.hypot(source.lg_corner_error, calibration.errors.corner_lg)
+    moment_error = 1.5 * (result.uncertainty or 0.0)
+    lg_stress_mpa = math.log10(rock.rigidity_pa * energy_j) - source.lg_moment - 6
+    return replace(
+        result,
+        energy_j=_lognormal(math.log10(energy_j), math.hypot(shape_error, 2 * moment_error)),
+        apparent_stress_mpa=_lognormal(lg_stress_mpa, math.hypot(shape_error, moment_error)),
+    )
 
 
 def _with_corner(

@@ -20,6 +20,8 @@ MOST_CHANGE = 0.15
 def measure_spectrum(event: EventEnvelopes, calibration: SpectralCalibration) -> EventSpectrum:
     """Measure an event, and again with later windows where the early coda is not its own."""
     event = event.in_bands([each.band for each in calibration.bands])
+    if calibration.end_noise:
+        event = event.with_end_noise()
     spectra, early = measure_network(event, calibration)
     first = with_source(spectra, calibration)
     if first.mw is not None:

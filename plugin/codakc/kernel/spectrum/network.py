@@ -41,6 +41,7 @@ def measure_network(
         return refused(result, Reason.NO_DATA, "there are no records at this time"), None
     # An uncalibrated record has no known decay either, so it must not vote on other earthquakes.
     corrections = corrections_for(event.records, calibration.bands)
+    corrections += calibration.depth.lg_correction(event.origin.depth_km or 0.0)
     covered = np.asarray(np.isfinite(corrections).any(axis=1))
     stations += [uncalibrated(r, calibration.bands) for r in compress(event.records, ~covered)]
     codas = None

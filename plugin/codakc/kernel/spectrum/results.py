@@ -28,12 +28,18 @@ class Note(str, Enum):
     """What to know about an Mw. The names are an output format."""
 
     OUTSIDE_CALIBRATED_SIZES = "outside_calibrated_sizes"
+    OUTSIDE_CALIBRATED_DEPTHS = "outside_calibrated_depths"
+    OUTSIDE_CALIBRATED_DISTANCES = "outside_calibrated_distances"
+    TIED_BY_PHYSICS = "tied_by_physics"
     AFTER_RUPTURE = "after_rupture"
     AFTER_SMALLER_EVENT = "after_smaller_event"
 
 
 NOTE_MEANINGS = {
     Note.OUTSIDE_CALIBRATED_SIZES: "the calibration had no event of nearly this size",
+    Note.OUTSIDE_CALIBRATED_DEPTHS: "the calibration had no event at nearly this depth",
+    Note.OUTSIDE_CALIBRATED_DISTANCES: "most stations are nearer or farther than any calibrated",
+    Note.TIED_BY_PHYSICS: "the level comes from radiative transfer, not from known moments",
     Note.AFTER_RUPTURE: "the windows start late, to let the rupture end",
     Note.AFTER_SMALLER_EVENT: "the windows start after a smaller earthquake in the early coda",
 }
@@ -91,6 +97,8 @@ class EventSpectrum:
     uncertainty: float | None = None
     corner_hz: Estimate | None = None
     stress_drop_mpa: Estimate | None = None
+    energy_j: Estimate | None = None
+    apparent_stress_mpa: Estimate | None = None
     cluster: int | None = None
     notes: Sequence[Note] = ()
 

@@ -81,12 +81,12 @@ def moving_sums(values: Floats | Flags, first: Integers, last: Integers) -> Floa
     return np.asarray(running[:, rows, ends] - running[:, rows, starts])
 
 
-def screen(grid: Grid) -> Screening:
+def screen(grid: Grid, seek_steps: bool = True) -> Screening:
     """Find the windows of one event's records."""
     least_s = np.maximum(LEAST_WINDOW_S, 2.0 / grid.widths_hz)
     present = np.isfinite(grid.power)
     loud = _above_noise(grid, present)
-    ends_s = _other_earthquakes(grid, loud)
+    ends_s = _other_earthquakes(grid, loud) if seek_steps else np.full(grid.noise.shape, np.inf)
     clean = loud & (np.arange(loud.shape[2]) < ends_s[..., None])
     windows = clean & (clean.sum(axis=2) >= least_s)[..., None]
     windows &= np.where(windows, grid.flattened, 0.0).sum(axis=2, keepdims=True) > 0

@@ -68,7 +68,7 @@ def station_spectra(
                 ],
             )
         else:
-            reason, detail = _why_not(codas, number, np.isfinite(corrections[number]))
+            reason, detail = why_not(codas, number, np.isfinite(corrections[number]))
             station = replace(station, reason=reason, detail=detail)
         stations.append(station)
     for number in duplicates(codas, np.where(np.isfinite(spectra), codas.windows.sum(axis=2), 0)):
@@ -91,7 +91,8 @@ def duplicates(codas: Codas, seconds: Floats) -> list[int]:
     return beaten
 
 
-def _why_not(codas: Codas, number: int, calibrated: Flags) -> tuple[Reason, str]:
+def why_not(codas: Codas, number: int, calibrated: Flags) -> tuple[Reason, str]:
+    """Why a record has no window in any of the calibrated bands."""
     record, screening = codas.records[number], codas.screening
     if (loud := screening.loud_enough[number] & calibrated).any():
         at_s = float((screening.steps_s + codas.peaks_s)[number, loud].min())
@@ -99,7 +100,7 @@ def _why_not(codas: Codas, number: int, calibrated: Flags) -> tuple[Reason, str]
             return Reason.OTHER_EVENT, f"another earthquake arrives at about {at_s:.0f} s"
     long_enough = screening.long_enough[number] & calibrated
     if np.isfinite(record.noise[long_enough]).any():
-        return Reason.LOW_SNR, "no band stays long enough above the noise before P"
+        return Reason.LOW_SNR, "no band stays long enough above the noise"
     if record.flaws:
         flaw = max(record.flaws, key=lambda each: each.end_s - each.start_s)
         return flaw.reason, flaw.detail
