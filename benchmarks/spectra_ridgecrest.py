@@ -5,7 +5,6 @@
 Qopen's results are kept in the work folder, because its first step takes 20 minutes.
 """
 
-import argparse
 import sys
 from dataclasses import replace
 from itertools import pairwise
@@ -14,12 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.qopen_run import cpu_seconds, run_qopen
-from codakc.archive.measurers import read_envelopes
-from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.fitting.spectrum.fit import calibrate
-from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.event import measure_spectrum
-from codakc.readers.catalogue.moments import catalogue_moments
+from testbed.spectra import followed, read_set
 
 HIDDEN_S = 30.0
 DELAYS_S = (3, 6, 10, 20, 35)
@@ -76,17 +72,6 @@ def leave_each_out(events, known):
     return {each.id: each.mw.value for each in whole if each.mw}
 
 
-def followed(event, other, delay_s):
-    """As if another earthquake came so much later. The powers of random envelopes add."""
-    others, records = {record.stream: record for record in other.records}, []
-    for record in event.records:
-        if added := others.get(record.stream):
-            seconds = np.arange(record.power.shape[1]) + record.first_s - added.first_s - delay_s
-            power = np.nan_to_num(added.power.take(seconds, axis=1, mode="clip")) * (seconds >= 0)
-            records.append(replace(record, power=record.power + power))
-    return replace(event, records=records)
-
-
 def doublets(events, known):
     """Add to each event the next one of the catalogue, and see how far its Mw moves."""
     calibration = calibrate(events, known).calibration
@@ -107,16 +92,12 @@ def doublets(events, known):
 def main(folder, work):
     flags = [f"--{name}={folder / name}.xml" for name in ("events", "inventory")]
     flags.append(f"--waveforms={folder / 'waveforms'}")
-    parser = argparse.ArgumentParser()
-    add_input_arguments(parser)
-    archive = open_archive(parser.parse_args(flags))
-    known = catalogue_moments(archive.events)
-    events = [read_envelopes(EnvelopeReader(), archive, event) for event in archive.events]
+    events, known = read_set(folder)
     ours = leave_each_out(events, known)
     doublets(events, known)
 
     by_name, qopen_s = run_qopen(folder, work / "qopen")
-    theirs = {event.id: by_name.get(event.id.rpartition("/")[2]) for event in archive.events}
+    theirs = {event.id: by_name.get(event.id.rpartition("/")[2]) for event in events}
     print(f"Qopen gives {sum(mw is not None for mw in theirs.values())} events an Mw")
     describe(
         "Qopen", [theirs[name] and theirs[name] - mw for name, mw in known.items()], len(known)

@@ -10,7 +10,9 @@ from typing import TextIO
 
 from codakc.archive.event_loop import for_each_event
 from codakc.archive.measurers import read_envelopes, spectrum_of
+from codakc.calibration.spectrum.depth import GENERIC_MODEL
 from codakc.calibration.spectrum.files import calibration_text, read_calibration
+from codakc.calibration.spectrum.model import Tie
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
@@ -24,6 +26,8 @@ from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.readers.catalogue.moments import catalogue_moments, read_moments
+from codakc.readers.catalogue.references import read_references
+from codakc.readers.velocity import read_velocity_model
 from codakc.textfiles import whole_file
 from codakc.writers.spectrum import WRITERS
 
@@ -48,6 +52,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a table of event or time, and mw or m0, to use instead of the catalogue's Mw",
+    )
+    calibrate.add_argument(
+        "--tie",
+        choices=[each.value for each in Tie],
+        default=Tie.MOMENTS.value,
+        help="take the level from known moments (the default), or from radiative transfer",
+    )
+    calibrate.add_argument(
+        "--velocity-model",
+        type=Path,
+        metavar="FILE",
+        help="a table of top_km or depth_km, and vs_km_s, for the depth term and the energy",
+    )
+    calibrate.add_argument(
+        "--references",
+        type=Path,
+        metavar="FILE",
+        help="a table of events whose corner, stress drop or spectrum is known",
     )
     calibrate.add_argument(
         "--cluster-radius",
@@ -79,14 +101,28 @@ def _calibrate(arguments: argparse.Namespace) -> None:
         raise InputError("--cluster-radius must be from 0 to 1000 km")
     with _open_report(arguments.report) as page:
         with whole_file(arguments.output) as out:
+            how, model, references = spelling_from(arguments), GENERIC_MODEL, {}
+            if arguments.velocity_model:
+                model = read_velocity_model(arguments.velocity_model, how)
             archive = open_archive(arguments)
+            if arguments.references:
+                references = read_references(arguments.references, archive.events, how)
+            tie = Tie(arguments.tie)
             if arguments.moments:
-                known_mw = read_moments(arguments.moments, archive.events, spelling_from(arguments))
+                known_mw = read_moments(arguments.moments, archive.events, how)
             else:
-                known_mw = catalogue_moments(archive.events)
+                needed = tie is Tie.MOMENTS and not any(e.spectrum for e in references.values())
+                known_mw = catalogue_moments(archive.events, needed)
             reader = partial(read_envelopes, EnvelopeReader(gain_only=arguments.gain_only))
             events = list(for_each_event(archive, reader, arguments.jobs))
-            fitted = calibrate(events, known_mw, arguments.cluster_radius)
+            fitted = calibrate(
+                events,
+                known_mw,
+                arguments.cluster_radius,
+                tie=tie,
+                velocity_model=model,
+                references=references,
+            )
             origins = provenance(fitted) | {"gain_only": arguments.gain_only}
             out.write(calibration_text(replace(fitted.calibration, provenance=origins)))
         if page:

@@ -62,13 +62,15 @@ def fit_typecurve(
     weights: Floats | None = None,
     bend: float = 0.05,
     record_count: int | None = None,
+    steps: tuple[int, int] = (HUBER_STEPS, MOST_STEPS),
 ) -> Typecurve:
     """Fit readings, usually lg amplitudes, given as three arrays of one length.
 
     ``records`` numbers each reading's record from 0. ``knots_s`` rise, are positive and span the
     times. ``weights`` are relative inverse variances, 1 for an ordinary reading. ``bend`` is how
     far a knot is expected to lie off the line between its neighbours, beyond what a power law
-    times an exponential would do: it bridges knots that few readings reach.
+    times an exponential would do: it bridges knots that few readings reach. ``steps`` are how many
+    use Huber's weights before the biweight takes over, and the most in all.
     """
     if len(knots_s) < 2 or knots_s[0] <= 0 or (np.diff(knots_s) <= 0).any():
         raise ValueError("a typecurve needs at least two rising, positive knots")
@@ -88,18 +90,19 @@ def fit_typecurve(
     trust: Floats = np.ones(len(values))
     curve: Floats = np.zeros(len(knots_s))
     scatter: Floats = np.full(len(knots_s), 0.1)
-    for step in range(MOST_STEPS):
+    huber_steps, most_steps = steps
+    for step in range(most_steps):
         precisions = given * trust / grid.spread(scatter) ** 2
         before = curve
         curve, covariance = grid.solve(values, precisions, stiffness)
         reduced = values - grid.spread(curve)
         levels = group_means(records, reduced, precisions, count)
         residuals = reduced - levels[records]
-        if not telling.any() or (step > HUBER_STEPS and np.ptp(curve - before) < SETTLED):
+        if not telling.any() or (step > huber_steps and np.ptp(curve - before) < SETTLED):
             break
         scatter = _scatter(grid, residuals * inflation, telling)
         scaled = residuals * inflation / grid.spread(scatter)
-        trust = huber_weights(scaled) if step < HUBER_STEPS else biweights(scaled)
+        trust = huber_weights(scaled) if step < huber_steps else biweights(scaled)
         # The floor leaves a level to a record whose readings are all wild.
         trust = np.maximum(trust * _record_trust(records, scaled, count)[records], 1e-6)
     totals = np.bincount(records, precisions, count)

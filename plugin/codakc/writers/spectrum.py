@@ -49,9 +49,11 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
         **origin_fields(event.id, event.origin),
         **_estimate_fields("mw", event.mw),
         "uncertainty": rounded(event.uncertainty),
-        "moment_n_m": event.source and float(f"{10**event.source.lg_moment:.4g}"),
+        "moment_n_m": event.source and _significant(10**event.source.lg_moment),
         **_estimate_fields("corner_hz", event.corner_hz),
         **_estimate_fields("stress_drop_mpa", event.stress_drop_mpa),
+        **_estimate_fields("energy_j", event.energy_j, _significant),
+        **_estimate_fields("apparent_stress_mpa", event.apparent_stress_mpa, _significant),
         "station_count": len(event.used_stations),
         "cluster": event.cluster,
         "reason": event.reason and event.reason.value,
@@ -60,11 +62,17 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
     }
 
 
-def _estimate_fields(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+def _significant(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _estimate_fields(
+    name: str, estimate: Estimate | None, shorten: Callable[[float], float | None] = rounded
+) -> dict[str, float | None]:
     return {
-        name: rounded(estimate.value) if estimate else None,
-        f"{name}_low": rounded(estimate.low) if estimate else None,
-        f"{name}_high": rounded(estimate.high) if estimate else None,
+        name: shorten(estimate.value) if estimate else None,
+        f"{name}_low": shorten(estimate.low) if estimate else None,
+        f"{name}_high": shorten(estimate.high) if estimate else None,
     }
 
 
@@ -147,6 +155,11 @@ def _headlines(event: EventSpectrum) -> list[str]:
         lines.append(
             f"  corner {corner.value:.3g} Hz ({corner.low:.3g} to {corner.high:.3g}), "
             f"stress drop {stress.value:.3g} MPa ({stress.low:.3g} to {stress.high:.3g})"
+        )
+    if (energy := event.energy_j) and (stress := event.apparent_stress_mpa):
+        lines.append(
+            f"  energy {energy.value:.2e} J ({energy.low:.1e} to {energy.high:.1e}), "
+            f"apparent stress {stress.value:.3g} MPa ({stress.low:.3g} to {stress.high:.3g})"
         )
     return lines
 

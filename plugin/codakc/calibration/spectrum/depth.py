@@ -1,4 +1,4 @@
-"""The depth term. For one moment, the coda's amplitude goes as ``1 / sqrt(ρ β^5)`` at the source."""
+"""The depth term. For one moment, coda amplitude goes as ``1 / sqrt(ρ β^5)`` at the source."""
 
 import math
 from dataclasses import dataclass

@@ -45,6 +45,7 @@ def calibration_text(calibration: SpectralCalibration) -> str:
         "errors": calibration.errors,
         "tie": calibration.tie.value,
         "end_noise": calibration.end_noise,
+        "corner_limit_lg": calibration.corner_limit_lg,
         "depth": calibration.depth,
         "clusters": calibration.clusters,
         "bands": [_band_fields(each) for each in calibration.bands],
@@ -98,8 +99,13 @@ def read_calibration(path: Path) -> SpectralCalibration:
             return calibration
         if (tie := document["tie"].text()) not in list(Tie):
             raise document["tie"].error(f"must be {' or '.join(Tie)}")
-        depth, end_noise = DepthTerm.read(document["depth"]), document["end_noise"].flag()
-        return replace(calibration, depth=depth, tie=Tie(tie), end_noise=end_noise)
+        return replace(
+            calibration,
+            depth=DepthTerm.read(document["depth"]),
+            tie=Tie(tie),
+            end_noise=document["end_noise"].flag(),
+            corner_limit_lg=document["corner_limit_lg"].number(least=0),
+        )
 
 
 def _is_first_version(path: Path) -> bool:

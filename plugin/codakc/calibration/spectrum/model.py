@@ -85,7 +85,8 @@ class Tie(str, Enum):
 class SpectralCalibration:
     """``mw_range`` and ``depths_km`` are those of the events that it was fitted to.
 
-    With ``end_noise``, a record without noise before P is measured against its own end.
+    With ``end_noise``, a record without noise before P is measured against its own end. A corner
+    is given only if the standard error of its lg is within ``corner_limit_lg``.
     """
 
     bands: Sequence[BandModel]
@@ -98,6 +99,7 @@ class SpectralCalibration:
     depth: DepthTerm = field(default_factory=DepthTerm)
     tie: Tie = Tie.MOMENTS
     end_noise: bool = False
+    corner_limit_lg: float = 0.12
 
     @property
     def frequencies_hz(self) -> Floats:

@@ -38,6 +38,16 @@ def fall_off(frequencies_hz: Floats, lg_corners: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class Reference:
+    """What is known of an event's source. ``spectrum`` pairs rising Hz with lg N m."""
+
+    corner_hz: float | None = None
+    stress_drop_mpa: float | None = None
+    apparent_stress_mpa: float | None = None
+    spectrum: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
 class Population:
     """What the calibration's earthquakes were like, in lg units.
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from codakc.arrays import Floats, Integers
+from codakc.arrays import Integers
 from codakc.calibration.spectrum.model import Decay
 from codakc.calibration.spectrum.shape import Shape
 from codakc.calibration.spectrum.typecurves import Cluster, Departure, cluster_of
@@ -28,7 +28,7 @@ def fit_decays(survey: Survey, clusters: Sequence[Cluster]) -> list[Decay]:
     """The decay of every band that has the data for it. The survey loses the other bands."""
     decays = [Decay(shape) for shape in _first_shapes(survey)]
     records = survey.sampled_records
-    codes = np.array([record.site_code for record in records])
+    codes = [record.site_code for record in records]
     numbers = (cluster_of(record.ray.origin, clusters) for record in records)
     membership = np.array([NO_CLUSTER if number is None else number for number in numbers])
     for round_number in range(ROUNDS):
@@ -65,7 +65,7 @@ def _first_shapes(survey: Survey) -> list[Shape]:
     return shapes
 
 
-def _refit(shape: Shape, readings: Readings, codes: Floats, membership: Integers) -> Decay:
+def _refit(shape: Shape, readings: Readings, codes: Sequence[str], membership: Integers) -> Decay:
     """The shape, the network's departure from it, and those of each site from both."""
     some = thinned(readings)
     shape = fit_decay(shape, some.records, some.distances_km, some.taus_s, some.lg_amplitudes)

@@ -11,7 +11,14 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.calibration.spectrum.depth import GENERIC_MODEL, DepthTerm, VelocityModel
 from codakc.calibration.spectrum.model import BandModel, Decay, Errors, SpectralCalibration, Tie
-from codakc.calibration.spectrum.source import Population, fall_off, lg_corner, lg_moment_of, mw_of
+from codakc.calibration.spectrum.source import (
+    Population,
+    Reference,
+    fall_off,
+    lg_corner,
+    lg_moment_of,
+    mw_of,
+)
 from codakc.calibration.spectrum.typecurves import Cluster
 from codakc.errors import InputError
 from codakc.fitting.spectrum.decays import fit_decays
@@ -24,6 +31,7 @@ from codakc.fitting.spectrum.ratios import (
     fit_distance_path,
     linked,
 )
+from codakc.fitting.spectrum.references import anchors_of, fit_reference
 from codakc.fitting.spectrum.shapes import fit_direct_waves
 from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey, suffice
 from codakc.fitting.spectrum.tie import MOST_TIE_EVENTS, tie_to_moments, tie_to_physics
@@ -38,6 +46,7 @@ from codakc.kernel.spectrum.stations import duplicates, station_offsets, station
 
 log = logging.getLogger(__name__)
 
+CORNER_LIMIT_LG = 0.15
 MOST_BAND_SCATTER = 0.25
 # A band is wild if its stations scatter by more than this, and this many times the usual.
 WILD_SCATTER, WILD_FACTOR = 0.18, 2.5
@@ -62,11 +71,17 @@ def calibrate(
     *,
     tie: Tie = Tie.MOMENTS,
     velocity_model: VelocityModel = GENERIC_MODEL,
+    references: Mapping[str, Reference] | None = None,
 ) -> Fitted:
     """Calibrate from envelopes in all of ``BANDS``, and the Mw of some of the events by ID.
 
     With ``Tie.PHYSICS`` the known Mw take no part, and are only compared with the result.
     """
+    references = references or {}
+    spectral = {name: each for name, each in references.items() if each.spectrum}
+    known_mw = {name: mw_of(fit_reference(e).lg_moment) for name, e in spectral.items()} | dict(
+        known_mw
+    )
     unrecorded = [event for event in events if not event.records]
     events = _with_records(events)
     mws = np.array([known_mw.get(e.id, np.nan) if tie is Tie.MOMENTS else np.nan for e in events])
@@ -87,9 +102,14 @@ def calibrate(
     apparent = _lg_moments(mws) - [depth.lg_correction(each) for each in depths_km]
     bands, levels = _fit_paths(survey, decays, clusters, apparent, fit_path)
     calibration = SpectralCalibration(
-        bands, clusters, (min(depths_km), max(depths_km)), depth=depth, end_noise=True
+        bands,
+        clusters,
+        (min(depths_km), max(depths_km)),
+        depth=depth,
+        end_noise=True,
+        corner_limit_lg=CORNER_LIMIT_LG,
     )
-    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, mws)
+    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, mws, references)
     if tie is Tie.PHYSICS:
         calibration = tie_to_physics(calibration, survey, physical)
     else:
@@ -111,7 +131,9 @@ def _ruptures_s(mws: Floats) -> list[float]:
 def _warn_of_losses(survey: Survey, calibration: SpectralCalibration) -> None:
     for band, why in sorted(survey.dropped.items()):
         if survey.bands[0] < band < survey.bands[-1]:
-            log.warning("the spectra have a gap at %s, where %s; distrust corners near it", band, why)
+            log.warning(
+                "the spectra have a gap at %s, where %s; distrust corners near it", band, why
+            )
     kept = {code for each in calibration.bands for code in each.sites}
     for code in sorted({record.site_code for record in survey.records} - kept):
         survey.sites_left_out.setdefault(code, "it has codas only in bands that were left out")
@@ -204,7 +226,7 @@ def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> Spe
     survey.drop(
         {
             survey.bands[row]: f"the stations disagree by {scatter[row]:.2f} in lg"
-            for row in np.flatnonzero(wild)
+            for row in np.flatnonzero(wild).tolist()
         }
     )
     return replace(calibration, bands=[e for e in calibration.bands if e.band in survey.bands])
@@ -215,12 +237,17 @@ def _network(calibration: SpectralCalibration, survey: Survey, number: int) -> E
 
 
 def _fit_transfer(
-    calibration: SpectralCalibration, survey: Survey, known_mw: Floats
+    calibration: SpectralCalibration,
+    survey: Survey,
+    known_mw: Floats,
+    references: Mapping[str, Reference],
 ) -> SpectralCalibration:
     levels, errors = np.full((2, len(survey.events), len(survey.bands)), np.nan)
     offsets = []
     known = np.flatnonzero(np.isfinite(known_mw))
-    for number in sorted({*survey.sample, *known[:: math.ceil(len(known) / MOST_TIE_EVENTS)]}):
+    anchored = [number for number, event in enumerate(survey.events) if event.id in references]
+    chosen = {*survey.sample, *anchored, *known[:: math.ceil(len(known) / MOST_TIE_EVENTS)]}
+    for number in sorted(chosen):
         result = _network(calibration, survey, number)
         if result.network is not None:
             levels[number], errors[number] = result.network.values, result.network.errors
@@ -229,7 +256,18 @@ def _fit_transfer(
                 offsets.extend((own - own.mean()) * math.sqrt(count / (count - 1)))
     if not np.isfinite(levels[np.isfinite(known_mw)]).any():
         raise InputError("none of the events with a known Mw has a coda that can be measured")
-    transfer = fit_transfer(calibration.frequencies_hz, levels, errors, _lg_moments(known_mw))
+    used = {survey.events[n].id for n in anchored if np.isfinite(levels[n]).any()}
+    if unused := sorted(set(references) - used):
+        log.warning("no coda was measured for the reference event(s) %s", ", ".join(unused))
+    origins = [event.records[0].ray.origin for event in survey.events]
+    anchors = anchors_of(
+        [references.get(event.id) for event in survey.events],
+        [calibration.depth.model.rock_at(origin.depth_km or 0.0) for origin in origins],
+        calibration.frequencies_hz,
+    )
+    transfer = fit_transfer(
+        calibration.frequencies_hz, levels, errors, _lg_moments(known_mw), origins, anchors
+    )
     bands = [
         replace(each, transfer=float(term))
         for each, term in zip(calibration.bands, transfer.terms, strict=True)

@@ -21,7 +21,7 @@ from codakc.kernel.signal.averages import group_medians
 from codakc.kernel.signal.bands import Band
 from codakc.kernel.spectrum.codas import Codas
 
-# Below these frequencies the coda is surface waves, and above them the ground absorbs near the site.
+# Below these bands the coda is surface waves, and above them the ground under a site absorbs.
 LOWEST_HZ, BAND_COUNT = 0.5, 4
 # Farther away the crust guides the waves, which a half-space does not.
 NEAR_KM, NEAR_SHARE = 100.0, 1 / 3
@@ -98,7 +98,7 @@ def rough_lg_moments(spectra: dict[Band, Floats]) -> Floats:
     frequencies_hz = np.array([band.centre_hz for band in spectra])
     table = np.column_stack(list(spectra.values()))
     events, rows = np.nonzero(np.isfinite(table))
-    lg_moments = np.zeros(len(table))
+    lg_moments: Floats = np.zeros(len(table))
     for _ in range(20):
         corners = lg_corner(lg_moments[events], Population().lg_stress_pa)
         implied = table[events, rows] + fall_off(frequencies_hz[rows], corners)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from codakc.calibration.spectrum.model import Tie
 from codakc.fitting.spectrum.fit import Fitted
 from codakc.kernel.signal.bands import Band
 from codakc.kernel.spectrum.stations import station_scatter
@@ -49,8 +50,9 @@ def ties(fitted: Fitted) -> list[tuple[str, float, float]]:
     return [(e.id, known[e.id], e.mw.value) for e in fitted.spectra if e.mw and e.id in known]
 
 
-def tie_rms(fitted: Fitted) -> float:
-    return float(np.sqrt(np.mean([(coda - known) ** 2 for _, known, coda in ties(fitted)])))
+def tie_rms(fitted: Fitted) -> float | None:
+    squares = [(coda - known) ** 2 for _, known, coda in ties(fitted)]
+    return float(np.sqrt(np.mean(squares))) if squares else None
 
 
 def lost_records(fitted: Fitted) -> list[tuple[str, int]]:
@@ -60,12 +62,14 @@ def lost_records(fitted: Fitted) -> list[tuple[str, int]]:
 
 
 def provenance(fitted: Fitted) -> dict[str, Any]:
+    tied = ties(fitted) if fitted.calibration.tie is Tie.MOMENTS else []
     return {
         "codakc": __version__,
         "events": sum(event.mw is not None for event in fitted.spectra),
         "records": sum(len(event.used_stations) for event in fitted.spectra),
-        "tied_to_mw": {name: known for name, known, _ in ties(fitted)},
+        "tied_to_mw": {name: known for name, known, _ in tied},
         "bands_left_out": {str(band): why for band, why in sorted(fitted.survey.dropped.items())},
+        "sites_left_out": fitted.survey.sites_left_out,
     }
 
 
@@ -90,8 +94,13 @@ def summary_lines(fitted: Fitted) -> list[str]:
     if lost := lost_records(fitted):
         lines.append(f"Records not used: {', '.join(f'{count} {why}' for why, count in lost)}.")
     smallest, largest = fitted.calibration.mw_range
+    rms = tie_rms(fitted)
+    against = (
+        [] if rms is None else [f"{len(ties(fitted))} known moment(s) within {rms:.3f} rms in Mw"]
+    )
+    physics = ["physics"] if fitted.calibration.tie is Tie.PHYSICS else []
     lines.append(
         f"{provenance(fitted)['events']} events of Mw {smallest:.1f} to {largest:.1f}, tied to "
-        f"{len(ties(fitted))} known moment(s) within {tie_rms(fitted):.3f} rms in Mw."
+        f"{'; that matches '.join(physics + against)}."
     )
     return [printable(line) for line in lines]

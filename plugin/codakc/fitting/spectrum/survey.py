@@ -101,7 +101,8 @@ class Survey:
     ) -> tuple[list[Readings], list[str]]:
         """By band: the sample's windows in readings that do not overlap, and its worst hurdle."""
         columns: list[list[tuple[Floats | Integers, ...]]] = [[] for _ in decays]
-        passes, owners = [], []
+        passes = []
+        owners: list[int] = []
         for number in self.sample:
             codas = self.codas(number, decays, clusters, steps)
             distances_km = np.array([record.ray.hypocentral_km for record in codas.records])

@@ -1,25 +1,25 @@
 """Band-to-band terms, which turn corrected coda levels into moment-rate spectra."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.spectrum.source import Population, fall_off, lg_corner, lg_stress_drop
-from codakc.fitting.least_squares import Equations
+from codakc.fitting.spectrum.corners import Sources, refine_terms
 from codakc.fitting.spectrum.ratios import excess_scatter
-from codakc.kernel.signal.averages import huber_weights, robust_sigma
+from codakc.fitting.spectrum.references import Anchors
+from codakc.kernel.signal.averages import robust_sigma
+from codakc.kernel.signal.geometry import KM_PER_DEGREE
+from codakc.kernel.signal.records import Origin
+from codakc.kernel.spectrum.source_fit import fit_source
 
 LEAST_EVENTS = 3
-STEPS = 30
-LONGEST_STEP = 0.2
-MOMENT_ERROR = 0.2
-# How far a region's typical stress drop may lie from 3 MPa, in lg.
-REGIONAL_STRESS_SPREAD = 0.7
 LEAST_STRESS_SPREAD = 0.3
-# The bands of one event err together, so they count for fewer than they are.
-BANDS_PER_FREEDOM = 3.0
+# Events are no neighbours when ln(depth + 3 km) differs by one, or they lie this far apart.
+DEPTH_OFFSET_KM, APART_KM = 3.0, 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +32,41 @@ class Transfer:
 
 
 def fit_transfer(
-    frequencies_hz: Floats, levels: Floats, errors: Floats, known_lg_moments: Floats
+    frequencies_hz: Floats,
+    levels: Floats,
+    errors: Floats,
+    known_lg_moments: Floats,
+    origins: Sequence[Origin] = (),
+    anchors: Anchors | None = None,
 ) -> Transfer:
     """From network levels by event and band, NaN where missing, and some events' moments."""
-    terms, lg_moments = _flatten(frequencies_hz, levels, known_lg_moments)
+    first_terms, lg_moments = _flatten(frequencies_hz, levels, known_lg_moments)
     usable = np.isfinite(lg_moments)
-    levels = np.where(np.isfinite(terms), levels, np.nan)[usable]
-    refined = _refine(
-        frequencies_hz,
-        levels,
+    if not usable.any():
+        return Transfer(first_terms, Population(), 0.0)
+    places = _places(origins)[usable] if origins else np.zeros((usable.sum(), 0))
+    sources = Sources(
+        np.where(np.isfinite(first_terms), levels, np.nan)[usable],
         errors[usable],
         known_lg_moments[usable],
-        np.nan_to_num(terms),
-        lg_moments[usable],
+        places - np.median(places, axis=0) if origins else places,
+        (anchors or Anchors.none(*levels.shape)).where(usable),
     )
-    refined.terms[np.isnan(terms)] = np.nan
-    return refined
+    terms, lg_corner_error = refine_terms(
+        frequencies_hz, sources, np.nan_to_num(first_terms), lg_moments[usable]
+    )
+    terms[np.isnan(first_terms)] = np.nan
+    population = _population(frequencies_hz, sources.levels + terms, sources.errors)
+    return Transfer(terms, population, lg_corner_error)
+
+
+def _places(origins: Sequence[Origin]) -> Floats:
+    north_deg, east_deg, depths_km = np.array(
+        [(each.latitude_deg, each.longitude_deg, each.depth_km or 0.0) for each in origins]
+    ).T
+    east_deg = ((east_deg - east_deg[0] + 180) % 360 - 180) * np.cos(np.radians(north_deg))
+    across = np.array([north_deg, east_deg]) * KM_PER_DEGREE / APART_KM
+    return np.column_stack([*across, np.log(np.maximum(depths_km, 0.0) + DEPTH_OFFSET_KM)])
 
 
 def _flatten(
@@ -72,65 +91,29 @@ def _flatten(
     return terms, lg_moments
 
 
-def _refine(
-    frequencies_hz: Floats,
-    levels: Floats,
-    errors: Floats,
-    known_lg_moments: Floats,
-    terms: Floats,
-    lg_moments: Floats,
-) -> Transfer:
-    """Free every event's corner, so that the ratios of large to small events set the corners."""
-    events, rows = np.nonzero(np.isfinite(levels))
-    values, errors, hz = levels[events, rows], errors[events, rows], frequencies_hz[rows]
-    sizes = [len(terms), len(levels), len(levels), 1]
-    term_at, moment_at, corner_at, stress_at = np.split(
-        np.arange(sum(sizes)), np.cumsum(sizes)[:-1]
-    )
+def _population(frequencies_hz: Floats, spectra: Floats, errors: Floats) -> Population:
+    """The stress drops and the misfits that measuring will find in these spectra."""
     population = first_guess = Population()
-    lg_corners = lg_corner(lg_moments, population.lg_stress_pa)
-    state = np.concatenate([terms, lg_moments, lg_corners, [population.lg_stress_pa]])
-    known = np.flatnonzero(np.isfinite(known_lg_moments))
-    counts = np.bincount(events)[events]
-    inflation = np.sqrt(counts / np.maximum(counts - 2, 1))
-    for step in range(STEPS):
-        lg_moments, lg_corners, lg_stress_pa = state[moment_at], state[corner_at], state[-1]
-        drops = fall_off(hz, lg_corners[events])
-        residuals = values + state[term_at][rows] - lg_moments[events] + drops
-        surprises = lg_stress_drop(lg_moments, lg_corners) - lg_stress_pa
-        if step >= 5:
-            below, above = (
-                excess_scatter((residuals * inflation)[side], errors[side])
-                if side.sum() >= 10
-                else first_guess.misfit_above
-                for side in (drops < math.log10(2), drops >= math.log10(2))
-            )
-            spread = max(robust_sigma(surprises), LEAST_STRESS_SPREAD)
-            population = Population(float(lg_stress_pa), spread, below, max(above, below))
-        sigmas = np.hypot(errors, population.misfits(hz, lg_corners[events]))
-        equations = Equations(len(state))
-        equations.add(
-            [
-                (term_at[rows], -1.0),
-                (moment_at[events], 1.0),
-                (corner_at[events], 2 * (1 - 10**-drops)),
-            ],
-            residuals,
-            sigmas * np.sqrt(BANDS_PER_FREEDOM / huber_weights(residuals / sigmas)),
+    measured = np.isfinite(spectra)
+    enough = measured.sum(axis=1) > 2
+    spectra, errors, measured = spectra[enough], errors[enough], measured[enough]
+    counts = measured.sum(axis=1, keepdims=True)
+    for _ in range(3 if len(spectra) else 0):
+        fits = [
+            fit_source(frequencies_hz[known], values[known], own[known], population)
+            for values, own, known in zip(spectra, errors, measured, strict=True)
+        ]
+        lg_moments, lg_corners = np.array([(fit.lg_moment, fit.lg_corner) for fit in fits]).T
+        drops = fall_off(frequencies_hz, lg_corners[:, None])
+        residuals = (spectra - lg_moments[:, None] + drops) * np.sqrt(counts / (counts - 2))
+        below, above = (
+            excess_scatter(residuals[side], errors[side])
+            if side.sum() >= 10
+            else first_guess.misfit_above
+            for side in (measured & (drops < math.log10(2)), measured & (drops >= math.log10(2)))
         )
-        equations.add(
-            [(moment_at, -1.0), (corner_at, -3.0), (stress_at, 1.0)],
-            surprises,
-            population.stress_spread / np.sqrt(huber_weights(surprises / population.stress_spread)),
-        )
-        missed = known_lg_moments[known] - lg_moments[known]
-        equations.add(
-            [(moment_at[known], 1.0)],
-            missed,
-            MOMENT_ERROR / np.sqrt(huber_weights(missed / MOMENT_ERROR)),
-        )
-        equations.expect(stress_at, first_guess.lg_stress_pa - lg_stress_pa, REGIONAL_STRESS_SPREAD)
-        equations.expect(term_at, 0.0, 100.0)
-        change = equations.solve()
-        state += change * min(1.0, LONGEST_STEP / max(np.abs(change[corner_at]).max(), 1e-9))
-    return Transfer(state[term_at], population, equations.error_of(int(stress_at[0])) / 3)
+        stresses = lg_stress_drop(lg_moments, lg_corners)
+        typical = float(np.median(stresses))
+        spread = max(robust_sigma(stresses - typical), LEAST_STRESS_SPREAD)
+        population = Population(typical, spread, below, max(above, below))
+    return population

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.typecurves import Cluster, Departure
@@ -15,6 +14,8 @@ from codakc.kernel.signal.records import Origin
 CLUSTER_RADIUS_KM = 15.0
 KNOT_RATIO = 1.3
 LEAST_RECORDS = 5
+# There are thousands of curves, and more steps would move them by far less than their errors.
+STEPS = (2, 5)
 # How far a true curve is expected to depart; a less certain departure is shrunk towards none.
 EXPECTED_DEPARTURE = 0.1
 
@@ -30,7 +31,7 @@ def find_clusters(origins: Sequence[Origin], radius_km: float) -> list[Cluster]:
     places_km = np.column_stack(
         [*np.degrees(surface) * KM_PER_DEGREE, [each.depth_km for each in spheres]]
     )
-    inside = cdist(places_km, places_km) < radius_km
+    inside = np.array([np.linalg.norm(places_km - each, axis=1) < radius_km for each in places_km])
     clusters = []
     while inside.size and (sizes := inside.sum(axis=1)).max() >= LEAST_RECORDS:
         clusters.append(spheres[sizes.argmax()])
@@ -51,7 +52,9 @@ def fit_departure(records: Integers, taus_s: Floats, residuals: Floats) -> Depar
     reached = taus_s <= last_s
     count = 1 + math.ceil(math.log(last_s / first_s, KNOT_RATIO))
     knots_s = np.geomspace(first_s, last_s, count)
-    fit = fit_typecurve(numbers[reached], taus_s[reached], residuals[reached], knots_s, bend=0.03)
+    fit = fit_typecurve(
+        numbers[reached], taus_s[reached], residuals[reached], knots_s, bend=0.03, steps=STEPS
+    )
     shares = np.array([np.interp(taus_s[reached], knots_s, row).mean() for row in np.eye(count)])
     linking = np.eye(count) - shares
     variances = np.maximum(np.diag(linking @ fit.covariance @ linking.T), 0.0)

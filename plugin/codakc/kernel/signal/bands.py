@@ -18,6 +18,8 @@ POLES = 4
 SKIRT = 5.0
 # Digitisers' filters, which the response leaves out, are flat up to 0.8 of Nyquist.
 LEAST_SAMPLES_PER_CYCLE = 2.5
+LEAST_ENVELOPE_RATE_HZ = 2.5
+LONG_PADDING_S = 50.0
 
 
 @dataclass(frozen=True, order=True)
@@ -57,33 +59,55 @@ BANDS = tuple(Band(*edges_hz) for edges_hz in pairwise(map(float, EDGES_HZ)))
 
 def band_powers(velocity: Trace, bands: Sequence[Band], edges_s: Floats) -> Floats:
     """The mean square of each band's Hilbert envelope between edges: a row for each band."""
-    padding_s = 3 * max(band.ringing_s for band in bands)
-    length = _power_of_two(len(velocity.values) + padding_s * velocity.rate_hz)
-    duration_s = length / velocity.rate_hz
-    spectrum = np.fft.rfft(velocity.values, length)
-    powers = np.empty((len(bands), len(edges_s) - 1))
-    for row, band in enumerate(bands):
-        first, response = _response(band, duration_s, len(spectrum))
+    spectra: dict[int, Complexes] = {}
+    paddings_s = [3 * band.ringing_s for band in bands]
+    # The lowest bands need minutes of padding, which the costly high ones can do without.
+    usual_s = max((each for each in paddings_s if each < LONG_PADDING_S), default=0.0)
+    squares, rates_hz = [], []
+    for band, padding_s in zip(bands, paddings_s, strict=True):
+        padding_s = usual_s if padding_s < LONG_PADDING_S else max(paddings_s)
+        length = _fast_length(len(velocity.values) + padding_s * velocity.rate_hz)
+        if length not in spectra:
+            spectra[length] = np.fft.rfft(velocity.values, length).astype(np.complex64)
+        duration_s = length / velocity.rate_hz
+        first, response, short = _response(band, duration_s, length)
         # Shifting a band down to zero frequency keeps its envelope, in far fewer samples.
-        short = _power_of_two(max(len(response), 2 * duration_s))
-        analytic = np.fft.ifft(spectrum[first : first + len(response)] * response, short)
-        envelope = np.abs(analytic) * (2 * short / length)
-        powers[row] = Trace(velocity.start_s, short / duration_s, envelope).mean_squares(edges_s)
-    return powers
+        analytic = np.fft.ifft(spectra[length][first : first + len(response)] * response, short)
+        squares.append(np.abs(analytic) ** 2)
+        rates_hz.append(short / duration_s)
+    return _means_between(squares, np.array(rates_hz), edges_s - velocity.start_s)
 
 
-def _power_of_two(least: float) -> int:
-    return 1 << math.ceil(math.log2(least))
+def _means_between(series: Sequence[Floats], rates_hz: Floats, edges_s: Floats) -> Floats:
+    """Of all series in one pass. The edges lie at least a sample apart."""
+    values = np.concatenate(series, dtype=float)
+    offsets = np.cumsum([0, *map(len, series[:-1])])[:, None]
+    positions = np.maximum(edges_s, 0.0) * rates_hz[:, None]
+    whole = positions.astype(np.intp)
+    sums = np.add.reduceat(values, (offsets + whole).ravel()).reshape(whole.shape)[:, :-1]
+    sums[whole[:, 1:] == whole[:, :-1]] = 0.0
+    sums += np.diff((positions - whole) * values[offsets + whole])
+    return np.asarray(np.maximum(sums / (np.diff(edges_s) * rates_hz[:, None]), 1e-300))
 
 
-@lru_cache(maxsize=256)
-def _response(band: Band, duration_s: float, line_count: int) -> tuple[int, Complexes]:
-    """The first spectral line that the band passes, and the filter from there on."""
-    frequencies_hz = np.arange(1, line_count) / duration_s
+def _fast_length(least: float) -> int:
+    """Few lengths, all quick to transform, so that cached filters are reused."""
+    unit = 1 << max(math.ceil(least).bit_length() - 4, 1)
+    return next(unit * factor for factor in (8, 9, 10, 12, 15, 16) if unit * factor >= least)
+
+
+@lru_cache(maxsize=512)
+def _response(band: Band, duration_s: float, length: int) -> tuple[int, Complexes, int]:
+    """The first spectral line that the band passes, the filter from there on, and how many samples
+    the envelope needs.
+    """
+    frequencies_hz = np.arange(1, length // 2 + 1) / duration_s
     detuning = (frequencies_hz - band.centre_hz**2 / frequencies_hz) / band.width_hz
     passed = np.flatnonzero(np.abs(detuning) < SKIRT)
     detuning = detuning[passed]
     poles = np.exp(1j * np.pi * (0.5 + (np.arange(POLES) + 0.5) / POLES))
     butterworth = 1 / np.prod(1j * detuning[:, None] - poles, axis=1)
     roll_off = np.sin(np.pi * np.minimum(1 - np.abs(detuning) / SKIRT, 0.5)) ** 2
-    return int(passed[0]) + 1, butterworth * roll_off
+    short = _fast_length(max(len(passed), LEAST_ENVELOPE_RATE_HZ * duration_s))
+    response = butterworth * roll_off * (2 * short / length)
+    return int(passed[0]) + 1, response.astype(np.complex64), short

@@ -91,7 +91,7 @@ class EventEnvelopes:
         records = []
         for record in self.records:
             noise = record.noise.copy()
-            for row in np.flatnonzero(np.isnan(noise)):
+            for row in np.flatnonzero(np.isnan(noise)).tolist():
                 after_s = record.power[row, record.times_s > record.onsets.s_s]
                 noise[row] = _end_noise(after_s, self.bands[row])
             records.append(replace(record, noise=noise))
@@ -228,12 +228,12 @@ def _locate(record: Record, origin: Origin | None) -> tuple[Ray, Onsets]:
 
 def _noise(before_p: Floats, band: Band) -> float:
     """The mean power just before P, or that of the last seconds if something has just begun."""
-    known = before_p[np.isfinite(before_p)][-round(max(NOISE_S, 4 / band.width_hz)) :]
+    known = before_p[np.isfinite(before_p)][-round(max(NOISE_S, 4 / band.width_hz)) :].tolist()
     least = round(max(LEAST_NOISE_S, 0.7 / band.width_hz))
     if len(known) < least:
         return math.nan
-    mean, latest = float(known.mean()), float(known[-least:].mean())
-    return latest if latest > 2 * mean else mean
+    mean, latest = sum(known) / len(known), sum(known[-least:]) / least
+    return float(latest if latest > 2 * mean else mean)
 
 
 def _end_noise(after_s: Floats, band: Band) -> float:

@@ -17,7 +17,6 @@ from codakc.kernel.spectrum.stations import station_offsets
 LEAST_BANDS = 3
 # The most that the spectrum itself may leave Mw open by, as a standard error.
 MOST_MW_ERROR = 0.12
-MOST_CORNER_ERROR_LG = 0.12
 # A corner needs two bands that lie this factor below it, and two that lie so far above.
 CORNER_MARGIN = 1.2
 MOST_STATION_SPREAD_LG = 0.3
@@ -77,7 +76,7 @@ def with_source(
         uncertainty=uncertainty,
         notes=_notes(used, calibration, beyond, depth_km),
     )
-    result = _with_corner(result, source, frequencies_hz, errors.corner_lg)
+    result = _with_corner(result, source, frequencies_hz, calibration)
     return _with_energy(result, source, network.values, calibration, depth_km)
 
 
@@ -123,13 +122,16 @@ def _with_energy(
 
 
 def _with_corner(
-    result: EventSpectrum, source: SourceFit, frequencies_hz: Floats, shared_error_lg: float
+    result: EventSpectrum,
+    source: SourceFit,
+    frequencies_hz: Floats,
+    calibration: SpectralCalibration,
 ) -> EventSpectrum:
     corner_hz = 10**source.lg_corner
     below = np.count_nonzero(frequencies_hz < corner_hz / CORNER_MARGIN)
     above = np.count_nonzero(frequencies_hz > corner_hz * CORNER_MARGIN)
-    corner_error = math.hypot(source.lg_corner_error, shared_error_lg)
-    if min(below, above) < 2 or corner_error > MOST_CORNER_ERROR_LG:
+    corner_error = math.hypot(source.lg_corner_error, calibration.errors.corner_lg)
+    if min(below, above) < 2 or corner_error > calibration.corner_limit_lg:
         return result
     stress_error = math.hypot(3 * corner_error, 1.5 * (result.uncertainty or 0.0))
     return replace(

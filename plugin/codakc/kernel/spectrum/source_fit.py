@@ -43,7 +43,7 @@ def fit_source(
     into the error of the moment.
     """
     reduced = lg_spectrum + fall_off(frequencies_hz, LG_CORNERS[:, None])
-    apart = np.abs(np.log(frequencies_hz[:, None] / frequencies_hz)) / math.log(1.45)
+    apart = bands_apart(frequencies_hz)
     corner = lg_corner(lg_spectrum[:1], population.lg_stress_pa)
     doubt: Floats = np.ones(len(errors))
     for _ in range(4):
@@ -54,7 +54,7 @@ def fit_source(
         total = precision.sum()
         lg_moments = reduced @ precision.sum(axis=0) / total
         residuals = reduced - lg_moments[:, None]
-        squares = np.einsum("ij,jk,ik->i", residuals, precision, residuals)
+        squares = (residuals @ precision * residuals).sum(axis=1)
         # A spectrum that is rougher than the population's gets wider limits.
         roughness = max(1.0, squares.min() / max(len(errors) - 2, 1))
         surprise = lg_stress_drop(lg_moments, LG_CORNERS) - population.lg_stress_pa
@@ -73,6 +73,11 @@ def fit_source(
         math.sqrt(weights @ (LG_CORNERS - corner) ** 2),
         float(np.median(np.abs(typical))),
     )
+
+
+def bands_apart(frequencies_hz: Floats) -> Floats:
+    """For each pair of frequencies, by how many bands of the usual width they differ."""
+    return np.asarray(np.abs(np.log(frequencies_hz[:, None] / frequencies_hz)) / math.log(1.45))
 
 
 def rupture_s(mw: float) -> float:

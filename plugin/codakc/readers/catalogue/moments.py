@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from codakc.calibration.spectrum.source import mw_of
@@ -25,13 +25,14 @@ SAME_EVENT_S = 10.0
 MOST_ABOVE_CATALOGUE = 2.5
 
 
-def catalogue_moments(events: Sequence[Event]) -> dict[str, float]:
-    """Mw by event ID."""
+def catalogue_moments(events: Sequence[Event], needed: bool = True) -> dict[str, float]:
+    """Mw by event ID. If they are ``needed``, it is an error that there are none."""
     known = {event.id: mw for event in events if (mw := event.moment_magnitude) is not None}
-    if not known:
+    if needed and not known:
         raise InputError(
             "no event of the catalogue has a moment magnitude (Mw, Mww, Mwc, Mwb or Mwr) to tie "
-            "the spectra to; give a table with --moments"
+            "the spectra to; give a table with --moments, or take the level from the records "
+            "themselves with --tie physics"
         )
     return known
 
@@ -45,28 +46,36 @@ def read_moments(
         if not any(name in table for name in either):
             raise InputError(f"{path} has no column for {' or '.join(either)}")
     known: dict[str, float] = {}
-    strangers = []
-    for row, (matches, mw) in enumerate(zip(_matches(table, events), _mws(table), strict=True)):
-        if mw is None:
-            continue
-        if not matches:
-            strangers.append(row)
-            continue
-        if len(matches) > 1:
-            names = " and ".join(event.id for event in matches[:2])
-            raise InputError(f"{table.place(row)}: this fits both {names}; give the whole ID")
-        _require_plausible(mw, matches[0], table.place(row))
-        if known.setdefault(matches[0].id, mw) != mw:
-            raise InputError(f"{table.place(row)}: a second moment for {matches[0].id}")
+    given = {row: mw for row, mw in enumerate(_mws(table)) if mw is not None}
+    for row, event in event_rows(table, events, list(given), "moment"):
+        _require_plausible(given[row], event, table.place(row))
+        if known.setdefault(event.id, given[row]) != given[row]:
+            raise InputError(f"{table.place(row)}: a second moment for {event.id}")
     if not known:
         raise InputError(f"{path} gives no moment for any event of the catalogue")
-    if strangers:
+    return known
+
+
+def event_rows(
+    table: Table, events: Sequence[Event], rows: Sequence[int], what: str
+) -> Iterator[tuple[int, Event]]:
+    """Those of some rows that name an event of the catalogue, each with its event."""
+    matches, strangers = _matches(table, events), []
+    for row in rows:
+        if len(matches[row]) > 1:
+            names = " and ".join(event.id for event in matches[row][:2])
+            raise InputError(f"{table.place(row)}: this fits both {names}; give the whole ID")
+        if matches[row]:
+            yield row, matches[row][0]
+        else:
+            strangers.append(row)
+    if 0 < len(strangers) < len(rows):
         log.warning(
-            "%d moment(s) belong to no event of the catalogue, the first at %s",
+            "%d %s(s) belong to no event of the catalogue, the first at %s",
             len(strangers),
+            what,
             table.place(strangers[0]),
         )
-    return known
 
 
 def _mws(table: Table) -> list[float | None]:

@@ -7,10 +7,12 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from codakc.fitting.spectrum.decays import Readings, thinned
+from codakc.calibration.spectrum.depth import DepthTerm
+from codakc.fitting.spectrum.decays import thinned
 from codakc.fitting.spectrum.fit import Fitted
 from codakc.fitting.spectrum.shapes import observed_peaks
 from codakc.fitting.spectrum.summary import ties
+from codakc.fitting.spectrum.survey import Readings
 from codakc.kernel.signal.averages import group_medians
 from codakc.kernel.spectrum.stations import station_scatter
 from codakc.report.spectra.source_plots import frequency_axis
@@ -22,7 +24,8 @@ AFTER_PEAK = "seconds after the peak"
 
 
 def plot_steps(fitted: Fitted) -> dict[str, Markup]:
-    readings = fitted.survey.readings([each.decay for each in fitted.calibration.bands])
+    decays = [each.decay for each in fitted.calibration.bands]
+    readings = fitted.survey.readings(decays, fitted.calibration.clusters)[0]
     by_band = partial(_by_band, fitted)
     return {
         "peak": by_band(_peak, DISTANCE, "peak velocity, km/s"),
@@ -32,6 +35,7 @@ def plot_steps(fitted: Fitted) -> dict[str, Markup]:
         "sites": _single(_sites, fitted, "Each site's term against frequency"),
         "scatter": _single(_scatter, fitted, "The scatter of stations against frequency"),
         "transfer": _single(_transfer, fitted, "The transfer term against frequency"),
+        "depth": _single(_depth, fitted, "The depth term against depth"),
         "tie": _single(_tie, fitted, "Coda Mw less known Mw"),
     }
 
@@ -61,7 +65,7 @@ def _single(draw: Callable[[Axes, Fitted], None], fitted: Fitted, description: s
 
 def _peak(axes: Axes, fitted: Fitted, row: int) -> None:
     shape = fitted.calibration.bands[row].decay.shape
-    distances_km, peaks_s = observed_peaks(fitted.survey.records, row, shape.band)
+    distances_km, peaks_s = observed_peaks(fitted.survey.sampled_records, shape.band)
     axes.plot(distances_km, distances_km / peaks_s, ".", c=GREY, ms=2, alpha=0.5)
     dense_km = np.linspace(*shape.distances_km)
     axes.plot(dense_km, shape.velocity_km_s(dense_km), c=BLUE)
@@ -70,7 +74,7 @@ def _peak(axes: Axes, fitted: Fitted, row: int) -> None:
 
 def _shape(readings: Sequence[Readings], axes: Axes, fitted: Fitted, row: int) -> None:
     decay, each = fitted.calibration.bands[row].decay, thinned(readings[row])
-    axes.plot(each.taus_s, each.lg_model + each.residuals, ".", c=GREY, ms=1, alpha=0.3)
+    axes.plot(each.taus_s, each.lg_amplitudes, ".", c=GREY, ms=1, alpha=0.3)
     taus_s = np.linspace(3.0, decay.longest_s, 100)
     for distance_km, colour in zip(decay.shape.distances_km, (ORANGE, BLUE), strict=True):
         axes.plot(taus_s, decay.shape.lg_amplitude(np.array([distance_km]), taus_s), c=colour)
@@ -122,11 +126,31 @@ def _transfer(axes: Axes, fitted: Fitted) -> None:
     axes.set(ylabel="transfer, lg of N m over m/s")
 
 
+def _depth(axes: Axes, fitted: Fitted) -> None:
+    term, (shallowest_km, deepest_km) = fitted.calibration.depth, fitted.calibration.depths_km
+    depths_km = np.linspace(max(shallowest_km - 3, 0.0), 1.2 * deepest_km + 3, 200)
+    for each, label, colour in (
+        (DepthTerm(term.model), "velocity model", GREY),
+        (term, "used", BLUE),
+    ):
+        added = np.array([each.lg_correction(depth_km) for depth_km in depths_km]) / 1.5
+        axes.plot(depths_km, added, c=colour, label=label)
+    depth_of = {e.id: e.origin.depth_km or 0.0 for e in fitted.spectra if e.origin}
+    asked = [
+        (depth_of[name], term.lg_correction(depth_of[name]) / 1.5 + known - coda)
+        for name, known, coda in ties(fitted)
+    ]
+    if asked:
+        axes.plot(*np.transpose(asked), "o", c=ORANGE, label="known moments")
+    axes.set(xlabel="depth, km", ylabel="added to Mw")
+    axes.legend()
+
+
 def _tie(axes: Axes, fitted: Fitted) -> None:
     errors = fitted.calibration.errors
     half_width = errors.coverage * errors.event_mw
     axes.axhspan(-half_width, half_width, color=BLUE, alpha=0.1, lw=0)
     axes.axhline(0, c=INK, lw=0.8)
-    _, known, coda = zip(*ties(fitted), strict=True)
+    known, coda = np.reshape([each[1:] for each in ties(fitted)], (-1, 2)).T
     axes.plot(known, np.subtract(coda, known), "o")
     axes.set(xlabel="known Mw", ylabel="coda Mw less known Mw")
