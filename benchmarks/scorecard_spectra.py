@@ -46,13 +46,14 @@ def _column(folder):
 
     used, results = crossed(Tie.MOMENTS if known else Tie.PHYSICS)
     stations = [station for result in results for station in result.stations]
-    reasons = Counter(station.reason for station in stations)
+    counts = Counter(station.reason for station in stations)
+    percent = {why: round(100 * counts[why] / len(stations)) for why in (None, Reason.OTHER_EVENT)}
     bands = sorted(set.intersection(*({model.band for model in each.bands} for each in used)))
     column = {
         "Tied to": "moments" if known else "physics",
         "Events with an Mw": f"{sum(each.mw is not None for each in results)} of {len(events)}",
-        "Records used": f"{100 * reasons[None] / len(stations):.0f} % of {len(stations)}",
-        "Records lost to `other_event`": f"{100 * reasons[Reason.OTHER_EVENT] / len(stations):.0f} %",
+        "Records used": f"{percent[None]} % of {len(stations)}",
+        "Records lost to `other_event`": f"{percent[Reason.OTHER_EVENT]} %",
         "Bands kept": f"{len(bands)}, {bands[0].low_hz:g}–{bands[-1].high_hz:g} Hz",
         "Scatter of station Mw": _station_scatter(results),
     }

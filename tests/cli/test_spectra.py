@@ -85,7 +85,7 @@ def test_obspy_reads_the_bulletins(folder, tmp_path, form):
 
 def test_reports(folder, tmp_path):
     steps = etree.HTML((folder / "steps.html").read_bytes())
-    assert [len(each.findall(".//img")) for each in steps.iter("section")] == [0, 1, 1, 1, 3, 2, 1]
+    assert [len(each.findall(".//img")) for each in steps.iter("section")] == [0, 1, 1, 1, 3, 2, 2]
     text = (folder / "events.xml").read_text()
     (tmp_path / "events.xml").write_text(re.sub("2020-01-0([3-6])", r"2021-01-0\1", text))
     measure(folder, f"--events={tmp_path / 'events.xml'}", f"--report={tmp_path / 'page.html'}")
@@ -127,3 +127,33 @@ def test_bad_input_leaves_the_old_calibration(folder, tmp_path, monkeypatch, fla
     assert run.status == 2
     assert message in run.err
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_physics_a_velocity_model_and_a_reference(folder, tmp_path):
+    (tmp_path / "model.csv").write_text("top_km,vs_km_s,density_kg_m3\n0,3.5,2800\n")
+    quake = max(SMALL.quakes, key=lambda each: each.mw)
+    (tmp_path / "known.csv").write_text(f"event,corner_hz\n{quake.name},{quake.corner_hz}\n")
+    flags = f"--velocity-model={tmp_path / 'model.csv'}", f"--references={tmp_path / 'known.csv'}"
+    flags += "--tie=physics", f"--report={tmp_path / 'steps.html'}"
+    run = codakc("spectra", "calibrate", *inputs(folder), "-o", tmp_path / "new.json", *flags)
+    assert "tied to physics" in run.out, run.err
+    found = measure(folder, f"--calibration={tmp_path / 'new.json'}", "--format=json")
+    events = json.loads(found)["events"]
+    assert [event["mw"] for event in events] == pytest.approx(TRUE_MW, abs=0.15)
+    event = events[SMALL.quakes.index(quake)]
+    assert "tied_by_physics" in event["notes"]
+    assert event["corner_hz"] == pytest.approx(quake.corner_hz, rel=0.05)
+    stress_pa = 2800 * 3500**2 * event["energy_j"] / event["moment_n_m"]
+    assert event["apparent_stress_mpa"] == pytest.approx(stress_pa / 1e6, rel=0.01)
+
+
+def test_a_released_calibration_measures_as_it_did(folder):
+    """Release 0.1.0 made both files from the same simulation."""
+    released = Path(__file__).parents[1] / "calibration/spectrum/released"
+    found = measure(folder, f"--calibration={released / 'spectra.json'}", "--format=json")
+    rows = csv.DictReader((released / "results.csv").read_text().splitlines())
+    for event, row in zip(json.loads(found)["events"], rows, strict=True):
+        for name in ("mw", "mw_low", "mw_high", "corner_hz"):
+            assert event[name] == (
+                pytest.approx(float(row[name]), abs=0.005) if row[name] else None
+            )

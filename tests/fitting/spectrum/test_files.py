@@ -31,7 +31,7 @@ def test_a_stored_calibration_measures_the_same(calibration, archive, tmp_path):
     ("place", "value", "message"),
     [
         (["format"], "codakc calibration", "not a .codakc spectral calibration"),
-        (["version"], 2, "newer codakc"),
+        (["version"], 3, "newer codakc"),
         (["bands"], [], "bands must list"),
         (["bands", 0, "band_hz"], [1, 7], "not one of the bands"),
         (["bands", 1, "transfer"], None, r"bands\[1\].transfer is missing"),
@@ -43,6 +43,9 @@ def test_a_stored_calibration_measures_the_same(calibration, archive, tmp_path):
         (["bands", -1, "departure", "values"], [0], "as many values"),
         (["bands", -1, "typecurves", 0, "cluster"], 7, "not the number of a cluster"),
         (["population", "stress_spread"], 0, "must be at least"),
+        (["tie"], "guess", "must be moments or physics"),
+        (["depth", "model", "s_velocities_km_s", 0], 0, "from 0.1 to 10"),
+        (["depth", "mw_errors"], [0.1], "as many"),
         (["depths_km"], [9, 3], "the least value and the greatest"),
     ],
 )
@@ -95,5 +98,5 @@ def test_doubtful_moments_are_refused(tmp_path, text, message):
 
 
 def test_neither_ml_nor_our_own_mw_is_a_tie():
-    with pytest.raises(InputError, match="--moments"):
+    with pytest.raises(InputError, match=r"--moments.*--tie physics"):
         catalogue_moments(EVENTS)

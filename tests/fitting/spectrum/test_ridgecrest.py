@@ -1,35 +1,23 @@
 """Real records: each half of the events is measured with a calibration from the other half."""
 
-import argparse
-
 import numpy as np
 import pytest
 
 from codakc.archive.measurers import read_envelopes
-from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.fitting.spectrum.fit import calibrate
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.event import measure_spectrum
-from codakc.readers.catalogue.moments import catalogue_moments
-from testbed.commands import inputs
-
-
-def archive_in(folder):
-    parser = argparse.ArgumentParser()
-    add_input_arguments(parser)
-    return open_archive(parser.parse_args(inputs(folder)))
+from testbed.spectra import archive_in, cut_off, read_set
 
 
 @pytest.fixture(scope="module")
 def crossed(data):
-    archive = archive_in(data / "ridgecrest-2019")
-    known = catalogue_moments(archive.events)
-    events = [read_envelopes(EnvelopeReader(), archive, event) for event in archive.events]
+    events, known = read_set(data / "ridgecrest-2019")
     results = {}
     for half in (0, 1):
         calibration = calibrate(events[half::2], known).calibration
         for event in events[1 - half :: 2]:
-            results[event.id] = measure_spectrum(event, calibration), calibration
+            results[event.id] = measure_spectrum(event, calibration), calibration, event
     return known, results
 
 
@@ -37,13 +25,33 @@ def test_mw_matches_the_moment_tensors(crossed):
     known, results = crossed
     misses = [results[name][0].mw.value - mw for name, mw in known.items()]
     assert len(misses) == 9
-    assert np.sqrt(np.mean(np.square(misses))) <= 0.10
+    assert np.sqrt(np.mean(np.square(misses))) <= 0.05
+    assert all(
+        results[name][0].mw.low < mw < results[name][0].mw.high for name, mw in known.items()
+    )
+
+
+def test_the_halves_give_the_same_corners(crossed):
+    results = list(crossed[1].values())
+    ratios = []
+    for _, _, event in results[::3]:
+        one, other = (measure_spectrum(event, results[end][1]).corner_hz for end in (0, -1))
+        ratios += [one.value / other.value] if one and other else []
+    assert len(ratios) >= 6
+    assert np.abs(np.log(ratios)).max() < np.log(1.25)
+
+
+def test_a_minute_of_record_is_enough(crossed):
+    for result, calibration, event in list(crossed[1].values())[::2]:
+        if result.mw:
+            early = measure_spectrum(cut_off(event, 60), calibration)
+            assert early.mw.value == pytest.approx(result.mw.value, abs=0.1)
 
 
 def test_stations_agree_in_every_band_from_half_a_hertz_to_eight(crossed):
     scatter = [
         result.network.scatter[(used.frequencies_hz > 0.5) & (used.frequencies_hz < 8)]
-        for result, used in crossed[1].values()
+        for result, used, _ in crossed[1].values()
         if result.mw
     ]
     assert np.shape(scatter)[0] >= 23
@@ -61,6 +69,6 @@ def test_the_main_shock_gets_no_saturated_moment(crossed, data):
     archive = archive_in(data / "awkward")
     (event,) = (each for each in archive.events if "ci38457511" in each.id)
     envelopes = read_envelopes(EnvelopeReader(), archive, event)
-    for _, calibration in list(crossed[1].values())[:: len(crossed[1]) - 1]:
+    for _, calibration, _ in list(crossed[1].values())[:: len(crossed[1]) - 1]:
         mw = measure_spectrum(envelopes, calibration).mw
         assert mw is None or mw.low < 7.1 < mw.high

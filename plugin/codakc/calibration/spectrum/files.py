@@ -46,6 +46,7 @@ def calibration_text(calibration: SpectralCalibration) -> str:
         "tie": calibration.tie.value,
         "end_noise": calibration.end_noise,
         "corner_limit_lg": calibration.corner_limit_lg,
+        "deficit_limit_lg": calibration.deficit_limit_lg,
         "depth": calibration.depth,
         "clusters": calibration.clusters,
         "bands": [_band_fields(each) for each in calibration.bands],
@@ -104,6 +105,7 @@ def read_calibration(path: Path) -> SpectralCalibration:
             depth=DepthTerm.read(document["depth"]),
             tie=Tie(tie),
             end_noise=document["end_noise"].flag(),
+            deficit_limit_lg=document["deficit_limit_lg"].number(least=0),
             corner_limit_lg=document["corner_limit_lg"].number(least=0),
         )
 

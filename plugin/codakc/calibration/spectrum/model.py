@@ -86,7 +86,8 @@ class SpectralCalibration:
     """``mw_range`` and ``depths_km`` are those of the events that it was fitted to.
 
     With ``end_noise``, a record without noise before P is measured against its own end. A corner
-    is given only if the standard error of its lg is within ``corner_limit_lg``.
+    is given only if the standard error of its lg is within ``corner_limit_lg``. An event is
+    refused if its direct waves fall short of its coda by more than ``deficit_limit_lg``.
     """
 
     bands: Sequence[BandModel]
@@ -100,6 +101,7 @@ class SpectralCalibration:
     tie: Tie = Tie.MOMENTS
     end_noise: bool = False
     corner_limit_lg: float = 0.12
+    deficit_limit_lg: float = 0.15
 
     @property
     def frequencies_hz(self) -> Floats:

@@ -20,7 +20,7 @@ from codakc.kernel.signal.bands import BANDS
 from codakc.kernel.spectrum.codas import reading_length_s
 
 ROUNDS = 3
-MOST_READINGS = 20_000
+MOST_READINGS = 10_000
 NO_CLUSTER = -1
 
 

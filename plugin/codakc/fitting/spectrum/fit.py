@@ -10,30 +10,24 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.spectrum.depth import GENERIC_MODEL, DepthTerm, VelocityModel
-from codakc.calibration.spectrum.model import BandModel, Decay, Errors, SpectralCalibration, Tie
+from codakc.calibration.spectrum.model import Errors, SpectralCalibration, Tie
 from codakc.calibration.spectrum.source import (
-    Population,
     Reference,
-    fall_off,
-    lg_corner,
     lg_moment_of,
     mw_of,
 )
-from codakc.calibration.spectrum.typecurves import Cluster
 from codakc.errors import InputError
 from codakc.fitting.spectrum.decays import fit_decays
+from codakc.fitting.spectrum.paths import fit_paths
 from codakc.fitting.spectrum.physics import physical_spectra, rough_lg_moments
 from codakc.fitting.spectrum.ratios import (
-    LEAST_SITE_RECORDS,
     UNKNOWN_SCATTER,
     Levels,
     PathFitter,
     fit_distance_path,
-    linked,
 )
 from codakc.fitting.spectrum.references import anchors_of, fit_reference
-from codakc.fitting.spectrum.shapes import fit_direct_waves
-from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey, suffice
+from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey
 from codakc.fitting.spectrum.tie import MOST_TIE_EVENTS, tie_to_moments, tie_to_physics
 from codakc.fitting.spectrum.transfer import fit_transfer
 from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM, find_clusters
@@ -42,12 +36,11 @@ from codakc.kernel.spectrum.event import measure_spectrum
 from codakc.kernel.spectrum.network import measure_network
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.kernel.spectrum.source_fit import rupture_s
-from codakc.kernel.spectrum.stations import duplicates, station_offsets, station_scatter, why_not
+from codakc.kernel.spectrum.stations import station_offsets, station_scatter
 
 log = logging.getLogger(__name__)
 
 CORNER_LIMIT_LG = 0.15
-MOST_BAND_SCATTER = 0.25
 # A band is wild if its stations scatter by more than this, and this many times the usual.
 WILD_SCATTER, WILD_FACTOR = 0.18, 2.5
 
@@ -100,7 +93,7 @@ def calibrate(
         survey.ruptures_s = _ruptures_s(mws)
     depths_km, depth = [origin.depth_km or 0.0 for origin in origins], DepthTerm(velocity_model)
     apparent = _lg_moments(mws) - [depth.lg_correction(each) for each in depths_km]
-    bands, levels = _fit_paths(survey, decays, clusters, apparent, fit_path)
+    bands, levels, deficit_limit_lg = fit_paths(survey, decays, clusters, apparent, fit_path)
     calibration = SpectralCalibration(
         bands,
         clusters,
@@ -108,6 +101,7 @@ def calibrate(
         depth=depth,
         end_noise=True,
         corner_limit_lg=CORNER_LIMIT_LG,
+        deficit_limit_lg=deficit_limit_lg,
     )
     calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, mws, references)
     if tie is Tie.PHYSICS:
@@ -157,64 +151,6 @@ def _with_records(events: Sequence[EventEnvelopes]) -> list[EventEnvelopes]:
             + (f" (records lost: {lost})" if lost else "")
         )
     return recorded
-
-
-def _fit_paths(
-    survey: Survey,
-    decays: Sequence[Decay],
-    clusters: Sequence[Cluster],
-    known_lg_moments: Floats,
-    fit_path: PathFitter,
-) -> tuple[list[BandModel], list[Levels]]:
-    """Measure every record, and fit each band's path and sites."""
-    parts = []
-    losses: dict[str, Counter[str]] = {}
-    for number in range(len(survey.events)):
-        codas = survey.codas(number, decays, clusters)
-        for lost in np.flatnonzero(np.isnan(codas.levels).all(axis=1)).tolist():
-            reason = why_not(codas, lost, np.ones(len(decays), bool))[0]
-            losses.setdefault(codas.records[lost].site_code, Counter())[reason.value] += 1
-        codas.levels[duplicates(codas, codas.windows.sum(axis=2))] = np.nan
-        owners = np.full(len(codas.records), number)
-        parts.append((owners, codas.levels, codas.level_errors, codas.peak_excess))
-    events, values, errors, excess = map(np.concatenate, zip(*parts, strict=True))
-    records = survey.records
-    codes = np.array([record.site_code for record in records])
-    distances_km = np.array([record.ray.hypocentral_km for record in records])
-    lg_corners = lg_corner(known_lg_moments, Population().lg_stress_pa)
-    bands, tables, reasons = [], [], {}
-    for row, decay in enumerate(decays):
-        band = decay.shape.band
-        chosen = np.flatnonzero(np.isfinite(values[:, row]))
-        chosen = chosen[linked(events[chosen], codes[chosen].tolist())]
-        if not suffice(events[chosen]):
-            reasons[band] = "too few events are recorded at the same sites"
-            continue
-        levels = Levels(
-            band,
-            events[chosen],
-            codes[chosen].tolist(),
-            [records[number].ray for number in chosen],
-            values[chosen, row],
-            errors[chosen, row],
-            known_lg_moments - fall_off(np.array([band.centre_hz]), lg_corners),
-        )
-        fit = fit_path(levels)
-        if fit.scatter > MOST_BAND_SCATTER:
-            reasons[band] = f"the stations disagree by {fit.scatter:.2f} in lg"
-            continue
-        direct = fit_direct_waves(distances_km, codes.tolist(), excess[:, row])
-        bands.append(BandModel(decay, direct, fit.path, fit.sites, fit.scatter))
-        tables.append(levels)
-    survey.drop(reasons)
-    for code in sorted(set(codes.tolist()).difference(*(each.sites for each in bands))):
-        if np.isfinite(values[codes == code]).sum(axis=0).max() >= LEAST_SITE_RECORDS:
-            why = "it shares no event with the other stations in the bands that were kept"
-        else:
-            why = f"it has fewer than {LEAST_SITE_RECORDS} codas"
-            why += f" (most records: {losses[code].most_common(1)[0][0]})" if code in losses else ""
-        survey.sites_left_out[code] = why
-    return bands, tables
 
 
 def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> SpectralCalibration:

@@ -105,7 +105,6 @@ class Survey:
         owners: list[int] = []
         for number in self.sample:
             codas = self.codas(number, decays, clusters, steps)
-            distances_km = np.array([record.ray.hypocentral_km for record in codas.records])
             lg_amplitudes = codas.lg_model + codas.lg_readings - codas.levels[..., None]
             for row, band in enumerate(self.bands):
                 length = reading_length_s(band)
@@ -116,7 +115,7 @@ class Survey:
                     (
                         np.full(len(records), number),
                         len(owners) + records,
-                        distances_km[records],
+                        codas.distances_km[records],
                         codas.taus_s[seconds],
                         lg_amplitudes[records, row, seconds],
                     )

@@ -20,6 +20,8 @@ SKIRT = 5.0
 LEAST_SAMPLES_PER_CYCLE = 2.5
 LEAST_ENVELOPE_RATE_HZ = 2.5
 LONG_PADDING_S = 50.0
+# In so wide a band, every second sample of the envelope is enough for the mean of a second.
+WIDE_HZ = 3.0
 
 
 @dataclass(frozen=True, order=True)
@@ -63,16 +65,22 @@ def band_powers(velocity: Trace, bands: Sequence[Band], edges_s: Floats) -> Floa
     paddings_s = [3 * band.ringing_s for band in bands]
     # The lowest bands need minutes of padding, which the costly high ones can do without.
     usual_s = max((each for each in paddings_s if each < LONG_PADDING_S), default=0.0)
+    usual, longest = (
+        _fast_length(len(velocity.values) + padding_s * velocity.rate_hz)
+        for padding_s in (usual_s, max(paddings_s))
+    )
     squares, rates_hz = [], []
     for band, padding_s in zip(bands, paddings_s, strict=True):
-        padding_s = usual_s if padding_s < LONG_PADDING_S else max(paddings_s)
-        length = _fast_length(len(velocity.values) + padding_s * velocity.rate_hz)
+        length = usual if padding_s < LONG_PADDING_S else longest
         if length not in spectra:
             spectra[length] = np.fft.rfft(velocity.values, length).astype(np.complex64)
         duration_s = length / velocity.rate_hz
         first, response, short = _response(band, duration_s, length)
         # Shifting a band down to zero frequency keeps its envelope, in far fewer samples.
-        analytic = np.fft.ifft(spectra[length][first : first + len(response)] * response, short)
+        lines = spectra[length][first : first + len(response)] * response
+        # Wrapping the skirt around gives fewer of the same samples.
+        lines[: max(len(lines) - short, 0)] += lines[short:]
+        analytic = np.fft.ifft(lines, short)
         squares.append(np.abs(analytic) ** 2)
         rates_hz.append(short / duration_s)
     return _means_between(squares, np.array(rates_hz), edges_s - velocity.start_s)
@@ -108,6 +116,7 @@ def _response(band: Band, duration_s: float, length: int) -> tuple[int, Complexe
     poles = np.exp(1j * np.pi * (0.5 + (np.arange(POLES) + 0.5) / POLES))
     butterworth = 1 / np.prod(1j * detuning[:, None] - poles, axis=1)
     roll_off = np.sin(np.pi * np.minimum(1 - np.abs(detuning) / SKIRT, 0.5)) ** 2
-    short = _fast_length(max(len(passed), LEAST_ENVELOPE_RATE_HZ * duration_s))
+    wanted = len(passed) / 2 if band.width_hz >= WIDE_HZ else len(passed)
+    short = _fast_length(max(wanted, LEAST_ENVELOPE_RATE_HZ * duration_s))
     response = butterworth * roll_off * (2 * short / length)
     return int(passed[0]) + 1, response.astype(np.complex64), short

@@ -26,6 +26,7 @@ class Codas:
     """
 
     records: Sequence[Envelopes]
+    distances_km: Floats
     grid: Grid
     taus_s: Floats
     peaks_s: Floats
@@ -105,6 +106,7 @@ def read_codas(
     excess = _lg_direct_waves(records, peaks_s + starts_s) - levels - at_start
     return Codas(
         records,
+        distances_km,
         grid,
         taus_s,
         peaks_s,
@@ -120,10 +122,14 @@ def read_codas(
 
 def _aligned(record: Envelopes, peaks_s: Floats, taus_s: Floats) -> Floats:
     positions = peaks_s[:, None] + taus_s - record.times_s[0]
-    padded = np.pad(record.power.astype(float), ((0, 0), (1, 2)), constant_values=np.nan)
-    left: Integers = np.clip(np.floor(positions).astype(int), -1, record.power.shape[1]) + 1
-    before, after = (np.take_along_axis(padded, left + step, axis=1) for step in (0, 1))
-    return np.asarray(before + positions % 1 * (after - before))
+    rows, length = record.power.shape
+    padded = np.full((rows, length + 3), np.nan)
+    padded[:, 1:-2] = record.power
+    whole = np.floor(positions)
+    left: Integers = np.clip(whole.astype(int), -1, length) + 1
+    left += (length + 3) * np.arange(rows)[:, None]
+    before, after = padded.take(left), padded.take(left + 1)
+    return np.asarray(before + (positions - whole) * (after - before))
 
 
 def _expected(

@@ -1,40 +1,46 @@
 """Tests for another earthquake that follows too soon to be cut off the end of a window."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.calibration.spectrum.model import DirectWaves
+from codakc.calibration.spectrum.model import BandModel
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.spectrum.codas import Codas
 
-# How far the direct waves may fall short of their coda: for a whole event, and for one record.
-EVENT_DEFICIT, RECORD_DEFICIT = 0.15, 0.3
+# How far the direct waves of one record may fall short of their coda, beyond those of its event.
+RECORD_DEFICIT = 0.3
 # The first seconds of a coda still hold some of the radiation pattern.
 EARLY_CODA_SCATTER = 0.1
 LEAST_EARLY_S = 2
 
 
-def usual_excess(
-    codas: Codas, direct: DirectWaves, calibrated_km: tuple[float, float]
-) -> list[float]:
-    """What each record would show in one band."""
-    distances_km = np.array([record.ray.hypocentral_km for record in codas.records])
-    terms = [direct.sites.get(record.site_code, 0.0) for record in codas.records]
-    return list(direct.by_distance(np.clip(distances_km, *calibrated_km)) + terms)
+def direct_deficit(
+    excess: Floats, distances_km: Floats, site_codes: Sequence[str], bands: Sequence[BandModel]
+) -> tuple[float, float]:
+    """How much weaker than usual an event's direct waves are, and how much chance could explain.
 
-
-def require_own_coda(anomalies: Floats) -> None:
-    """An earthquake that follows within seconds makes no step, but too much coda for the peak.
-
-    ``anomalies`` is the excess of the direct waves less the usual one, by record and band.
+    ``excess`` is that of the direct waves over the coda, by record and band.
     """
+    usual = [
+        each.direct.by_distance(np.clip(distances_km, *each.decay.shape.distances_km))
+        + np.array([each.direct.sites.get(code, 0.0) for code in site_codes])
+        for each in bands
+    ]
+    anomalies = excess - np.transpose(usual)
     by_record = [np.median(row[np.isfinite(row)]) for row in anomalies if np.isfinite(row).any()]
     if not by_record:
-        return
-    deficit = -float(np.median(by_record))
-    if deficit > math.hypot(EVENT_DEFICIT, RECORD_DEFICIT / math.sqrt(len(by_record))):
+        return math.nan, math.nan
+    return -float(np.median(by_record)), RECORD_DEFICIT / math.sqrt(len(by_record))
+
+
+def require_own_coda(codas: Codas, bands: Sequence[BandModel], limit_lg: float) -> None:
+    """An earthquake that follows within seconds makes no step, but too much coda for the peak."""
+    codes = [record.site_code for record in codas.records]
+    deficit, by_chance = direct_deficit(codas.peak_excess, codas.distances_km, codes, bands)
+    if deficit > math.hypot(limit_lg, by_chance):
         raise RejectionError(
             Reason.OTHER_EVENT,
             f"the coda is {10**deficit:.1f} times too strong for the direct waves",

@@ -10,7 +10,7 @@ from codakc.calibration.spectrum.model import SpectralCalibration
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.spectrum.codas import Codas, read_codas
 from codakc.kernel.spectrum.envelopes import EventEnvelopes
-from codakc.kernel.spectrum.intruders import require_own_coda, usual_excess
+from codakc.kernel.spectrum.intruders import require_own_coda
 from codakc.kernel.spectrum.results import EventSpectrum, Limit, StationSpectrum
 from codakc.kernel.spectrum.stations import (
     corrections_for,
@@ -55,11 +55,7 @@ def measure_network(
         return refused(result, Limit.NO_USABLE_RECORD, "every record has its reason"), codas
     try:
         _require_depth(event.origin.depth_km or 0.0, calibration)
-        usual = [
-            usual_excess(codas, each.direct, each.decay.shape.distances_km)
-            for each in calibration.bands
-        ]
-        require_own_coda(codas.peak_excess - np.transpose(usual))
+        require_own_coda(codas, calibration.bands, calibration.deficit_limit_lg)
     except RejectionError as rejection:
         reason, detail = rejection.reason, rejection.detail
         stations = [replace(s, reason=reason, detail=detail) if s.used else s for s in stations]

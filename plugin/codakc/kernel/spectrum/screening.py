@@ -78,7 +78,8 @@ def moving_sums(values: Floats | Flags, first: Integers, last: Integers) -> Floa
     np.cumsum(values, axis=2, out=running[..., 1:])
     rows, seconds = np.arange(len(first))[:, None], np.arange(length)
     starts, ends = (np.clip(seconds + edge[:, None], 0, length) for edge in (first, last))
-    return np.asarray(running[:, rows, ends] - running[:, rows, starts])
+    flat, offsets = running.reshape(len(values), -1), rows * (length + 1)
+    return np.asarray(flat.take(offsets + ends, axis=1) - flat.take(offsets + starts, axis=1))
 
 
 def screen(grid: Grid, seek_steps: bool = True) -> Screening:
