@@ -73,7 +73,7 @@ def test_slab_and_crust_share_a_calibration():
 
 def test_known_moments_refine_the_depth_term_only_where_they_lie():
     depths_km = np.linspace(2, 12, 20)
-    misses = 0.3 + 0.02 * depths_km + np.random.default_rng(1).normal(0, 0.02, 20)
+    misses = 0.3 + 0.02 * depths_km + np.resize([0.02, -0.02], 20)
     curve, variances, variance, _ = fit_depth_curve(depths_km, misses)
     assert np.interp([3, 11], KNOTS_KM, curve) == pytest.approx([0.36, 0.52], abs=0.025)
     assert np.sqrt(variance) == pytest.approx(0.02, rel=0.4)

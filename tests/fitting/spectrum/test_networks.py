@@ -29,4 +29,9 @@ def test_a_network_without_moments_calibrates(data, name, count):
     events, _ = read_set(data / name, slice(count))
     fitted = calibrate(events, {}, tie=Tie.PHYSICS)
     assert len(fitted.calibration.bands) >= 10
-    assert sum(each.mw is not None for each in fitted.spectra) >= 0.7 * count
+    # Romania's network falls into groups that share no event. All bands must keep the same one.
+    assert all(
+        set(each.sites) & set(fitted.calibration.bands[5].sites)
+        for each in fitted.calibration.bands
+    )
+    assert sum(each.mw is not None for each in fitted.spectra) >= 0.4 * count

@@ -50,10 +50,13 @@ def fit_paths(
     codes = np.array([record.site_code for record in records])
     distances_km = np.array([record.ray.hypocentral_km for record in records])
     lg_corners = lg_corner(known_lg_moments, Population().lg_stress_pa)
+    # Chosen band by band, the largest group could be another part of the network in each.
+    group = np.flatnonzero(np.isfinite(values).any(axis=1))
+    group = group[linked(events[group], codes[group].tolist())]
     bands, tables, reasons = [], [], {}
     for row, decay in enumerate(decays):
         band = decay.shape.band
-        chosen = np.flatnonzero(np.isfinite(values[:, row]))
+        chosen = group[np.isfinite(values[group, row])]
         chosen = chosen[linked(events[chosen], codes[chosen].tolist())]
         if not suffice(events[chosen]):
             reasons[band] = "too few events are recorded at the same sites"
@@ -77,7 +80,7 @@ def fit_paths(
     survey.drop(reasons)
     for code in sorted(set(codes.tolist()).difference(*(each.sites for each in bands))):
         if np.isfinite(values[codes == code]).sum(axis=0).max() >= LEAST_SITE_RECORDS:
-            why = "it shares no event with the other stations in the bands that were kept"
+            why = "in the bands that were kept, no shared event links it to the main group of sites"
         else:
             why = f"it has fewer than {LEAST_SITE_RECORDS} codas"
             why += f" (most records: {losses[code].most_common(1)[0][0]})" if code in losses else ""

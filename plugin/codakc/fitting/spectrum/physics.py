@@ -30,13 +30,14 @@ CODA_S, LEAST_CODA_S = 60, 6
 SCATTERING_PER_KM = np.geomspace(2e-4, 0.2, 61)
 # The surface mirrors the energy back, and incident and reflected waves add in phase there.
 FREE_SURFACE = 4.0
-COMPONENTS = 3
+# The amplitude of a horizontal over that of the vertical: 0.3 of class (Lemzikov & Gusev 1989).
+HORIZONTAL_OVER_VERTICAL = 1.54
 CRUST_KM = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """One record in one band. Times count from the origin; powers are squared envelopes."""
+    """One record in one band. Times count from the origin; powers are summed over components."""
 
     event: int
     distance_km: float
@@ -81,7 +82,7 @@ def physical_spectra(
     for row in [row for row in rows if len(found[row]) >= LEAST_RECORDS][:BAND_COUNT]:
         band, events = survey.bands[row], np.array([each.event for each in found[row]])
         # A squared envelope is twice the mean square, and a km³ is 1e9 m³.
-        to_joules_per_hz = COMPONENTS * crust.density_kg_m3 / 2 / FREE_SURFACE / band.width_hz * 1e9
+        to_joules_per_hz = crust.density_kg_m3 / 2 / FREE_SURFACE / band.width_hz * 1e9
         lg_energies = _source_levels(found[row]) + math.log10(to_joules_per_hz)
         by_event = group_medians(events, lg_energies, len(survey.events))
         spectra[band] = (by_event - lg_radiation) / 2 - math.log10(band.centre_hz)
@@ -125,6 +126,9 @@ def _observed(
             each[coda][:count].reshape(-1, LEAST_CODA_S).mean(axis=1) for each in (times_s, powers)
         )
         if energy > 0 and count and (powers > 0).all():
+            share = 1.0 if record.site_code.endswith("Z") else HORIZONTAL_OVER_VERTICAL**2
+            share /= 1 + 2 * HORIZONTAL_OVER_VERTICAL**2
+            energy, powers = energy / share, powers / share
             found.append(
                 Observed(event, distance_km, velocity_km_s, until_s, energy, times_s, powers)
             )
