@@ -76,7 +76,7 @@ def test_known_moments_refine_the_depth_term_only_where_they_lie():
     misses = 0.3 + 0.02 * depths_km + np.resize([0.02, -0.02], 20)
     curve, variances, variance, _ = fit_depth_curve(depths_km, misses)
     assert np.interp([3, 11], KNOTS_KM, curve) == pytest.approx([0.36, 0.52], abs=0.025)
-    assert np.sqrt(variance) == pytest.approx(0.02, rel=0.4)
+    assert np.sqrt(variance) == pytest.approx(np.sqrt((20 * 0.02**2 + 0.12**2) / 19), rel=0.1)
     near, far = np.sqrt(np.interp([7, 150], KNOTS_KM, variances))
     assert near < 0.02
     assert far > 0.15

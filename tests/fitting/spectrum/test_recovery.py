@@ -65,7 +65,7 @@ def test_moment_and_corner_are_recovered(measure):
     for quake in UNSEEN:
         result = measure(quake=quake)
         assert result.mw.value == pytest.approx(quake.mw, abs=0.05)
-        assert result.mw.high - result.mw.low < 0.2
+        assert result.mw.high - result.mw.low < 0.35
         assert result.corner_hz.value == pytest.approx(quake.corner_hz, rel=0.2)
         stress_mpa = 3.0 * (quake.corner_hz / brune_corner_hz(quake.mw, 3.0)) ** 3
         assert result.stress_drop_mpa.low < stress_mpa < result.stress_drop_mpa.high

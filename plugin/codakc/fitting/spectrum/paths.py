@@ -14,11 +14,11 @@ from codakc.fitting.spectrum.ratios import (
     LEAST_SITE_RECORDS,
     Levels,
     PathFitter,
-    excess_scatter,
     linked,
 )
 from codakc.fitting.spectrum.shapes import fit_direct_waves
 from codakc.fitting.spectrum.survey import Survey, suffice
+from codakc.kernel.signal.averages import clipped_sigma
 from codakc.kernel.spectrum.intruders import direct_deficit
 from codakc.kernel.spectrum.stations import duplicates, why_not
 
@@ -102,14 +102,13 @@ def _deficit_limit(
 ) -> float:
     """Events in one cluster have much the same direct waves, and scattered events do not."""
     edges = np.flatnonzero(np.diff(events, prepend=-1, append=-1))
-    found = np.array(
-        [
-            direct_deficit(excess[first:last], distances_km[first:last], codes[first:last], bands)
-            for first, last in pairwise(edges)
-        ]
+    parts = (slice(*ends) for ends in pairwise(edges))
+    deficits = np.array(
+        [direct_deficit(excess[p], distances_km[p], codes[p], bands)[0] for p in parts]
     )
-    deficits, by_chance = found[np.isfinite(found[:, 0])].T
+    # An event with one or two records has mostly set its own sites' terms.
+    deficits = deficits[np.isfinite(deficits) & (np.diff(edges) > 2)]
     if len(deficits) < LEAST_DEFICIT_EVENTS:
         return SpectralCalibration.deficit_limit_lg
-    spread = excess_scatter(deficits, by_chance / DEFICIT_SIGMAS)
+    spread = clipped_sigma(deficits)
     return max(SpectralCalibration.deficit_limit_lg, DEFICIT_SIGMAS * spread)

@@ -19,7 +19,8 @@ from codakc.kernel.spectrum.network import measure_network
 
 log = logging.getLogger(__name__)
 
-# Phillips et al. found this scatter in Mw. It stands in where too few moments are known.
+# Phillips et al. found this scatter in Mw. It stands in where too few moments are known, and
+# always counts as one event, because a few events agree better than those that come later.
 PUBLISHED_TIE_SCATTER = 0.12
 LEAST_TIE_EVENTS = 4
 MOST_TIE_EVENTS = 500
@@ -74,18 +75,21 @@ def fit_depth_curve(depths_km: Floats, misses: Floats) -> tuple[Floats, Floats, 
     prior = _depth_covariance() + 1.0
     centre = float(np.median(misses))
     residuals = misses - centre
-    borrowed = max(LEAST_TIE_EVENTS - len(misses), 0)
-    variance = max(robust_sigma(residuals), LEAST_SCATTER) ** 2
+    borrowed = max(LEAST_TIE_EVENTS - len(misses), 1)
+    noise = max(robust_sigma(residuals), LEAST_SCATTER) ** 2
     for _ in range(10):
         scale = max(robust_sigma(residuals), LEAST_SCATTER)
         trust = huber_weights(residuals / scale) ** 2
-        weighted = design.T * trust / max(variance, LEAST_SCATTER**2)
+        weighted = design.T * trust / noise
         covariance = np.linalg.solve(np.eye(len(prior)) + prior @ weighted @ design, prior)
         curve = centre + covariance @ weighted @ (misses - centre)
         residuals = misses - design @ curve
         freedom = max(len(misses) + borrowed - float(np.trace(covariance @ weighted @ design)), 2.0)
         # A mistyped moment must not widen every interval without limit.
         squares = float(np.minimum(residuals**2, (4 * scale) ** 2).sum())
+        noise = max(
+            (squares + (borrowed - 1) * PUBLISHED_TIE_SCATTER**2) / freedom, LEAST_SCATTER**2
+        )
         variance = (squares + borrowed * PUBLISHED_TIE_SCATTER**2) / freedom
     return curve, np.diag(covariance), variance, freedom
 
