@@ -26,6 +26,7 @@ class Codas:
     """
 
     records: Sequence[Envelopes]
+    distances_km: Floats
     grid: Grid
     taus_s: Floats
     peaks_s: Floats
@@ -62,6 +63,8 @@ def read_codas(
     clusters: Sequence[Cluster] = (),
     rupture_s: float = 0.0,
     delay_s: float = 0.0,
+    *,
+    seek_steps: bool = True,
 ) -> Codas:
     """Align, screen and measure the records of one event.
 
@@ -90,7 +93,7 @@ def read_codas(
         sample_scatter=SAMPLE_SCATTER / np.sqrt(components[:, None] * widths_hz),
         p_leads_s=peaks_s - np.array([[record.onsets.p_s] for record in records]),
     )
-    screening = screen(grid)
+    screening = screen(grid, seek_steps)
 
     lengths = np.array([reading_length_s(band) for band in bands])
     lg_readings = grid.lg_means(screening.windows, -(lengths // 2), lengths - lengths // 2)
@@ -103,6 +106,7 @@ def read_codas(
     excess = _lg_direct_waves(records, peaks_s + starts_s) - levels - at_start
     return Codas(
         records,
+        distances_km,
         grid,
         taus_s,
         peaks_s,
@@ -118,10 +122,14 @@ def read_codas(
 
 def _aligned(record: Envelopes, peaks_s: Floats, taus_s: Floats) -> Floats:
     positions = peaks_s[:, None] + taus_s - record.times_s[0]
-    padded = np.pad(record.power.astype(float), ((0, 0), (1, 2)), constant_values=np.nan)
-    left: Integers = np.clip(np.floor(positions).astype(int), -1, record.power.shape[1]) + 1
-    before, after = (np.take_along_axis(padded, left + step, axis=1) for step in (0, 1))
-    return np.asarray(before + positions % 1 * (after - before))
+    rows, length = record.power.shape
+    padded = np.full((rows, length + 3), np.nan)
+    padded[:, 1:-2] = record.power
+    whole = np.floor(positions)
+    left: Integers = np.clip(whole.astype(int), -1, length) + 1
+    left += (length + 3) * np.arange(rows)[:, None]
+    before, after = padded.take(left), padded.take(left + 1)
+    return np.asarray(before + (positions - whole) * (after - before))
 
 
 def _expected(
@@ -135,8 +143,9 @@ def _expected(
         if decay.departure is not None:
             lg_model[:, row] += decay.departure.at(taus_s)
             scatter[:, row] = decay.departure.scatter_at(taus_s)
-        for number, record in enumerate(records if cluster is not None else ()):
-            if curve := decay.typecurves.get((cluster or 0, record.site_code)):
+        for number, record in enumerate(records):
+            curves, code = decay.typecurves, record.site_code
+            if curve := curves.get((cluster, code)) or curves.get((None, code)):
                 lg_model[number, row] += curve.at(taus_s)
                 scatter[number, row] = curve.scatter_at(taus_s)
     # A decay that runs away beyond the calibrated times is never measured, and must not overflow.
