@@ -1,6 +1,6 @@
 """Calibrate and measure every set of several earthquakes: held out, and with default settings.
 
-python -m benchmarks.scorecard [SET ...]     needs CODAKC_DATA
+python -m benchmarks.scorecard [SET ...]     needs CODAKC_DATA; with no set, also the spectra
 """
 
 import os
@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.scorecard_spectra import spectra_lines
 from codakc import Settings
 from testbed.holdout import METHOD_OF_SET, held_out, kept_share, scatter, undisturbed
 from testbed.mixing import Pair, run_pair
@@ -80,6 +81,8 @@ def main(*names):
     for name in names or METHOD_OF_SET:
         for cells in class_rows(Path(os.environ["CODAKC_DATA"]) / name):
             print_row(cells)
+    if not names:
+        print("", *spectra_lines(Path(os.environ["CODAKC_DATA"])), sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,17 @@
 """One event's records, read once for all who want them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from codakc.archive.archive import DEFAULT_SPAN_S, Archive
 from codakc.kernel.signal.records import Record, Span
 from codakc.readers.catalogue.events import Event
 from codakc.readers.inventory.stations import Inventory
 from codakc.readers.waveforms.miniseed import Streams
+
+First = TypeVar("First")
+Second = TypeVar("Second")
 
 
 class _NoWaveforms:
@@ -34,3 +38,15 @@ class HeldArchive(Archive):
                 for segment in channel.segments
             )
         ]
+
+
+def both(
+    first: Callable[[Archive, Event], First],
+    second: Callable[[Archive, Event], Second],
+    span_s: Span,
+    archive: Archive,
+    event: Event,
+) -> tuple[First, Second]:
+    """Two pieces of work on one reading of a span that covers what either asks for."""
+    held = HeldArchive.of(event, archive.records(event, span_s))
+    return first(held, event), second(held, event)

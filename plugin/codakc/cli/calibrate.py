@@ -3,20 +3,25 @@
 import argparse
 import logging
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from codakc.archive.archive import Archive
 from codakc.archive.event_loop import for_each_event
+from codakc.archive.held import both
 from codakc.calibration.energy_class.model import Calibration
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.energy_class.writer import calibration_text
 from codakc.calibration.energy_class.zones import read_zones
+from codakc.calibration.spectrum.model import Tie
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import add_setting_arguments, refuse_to_overwrite
+from codakc.cli.spectral_fit import SpectralFit, add_fit_arguments, refuse_fit_arguments
 from codakc.errors import InputError
-from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer
+from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer, Harvest
 from codakc.fitting.energy_class.data.gathering import LATEST_S, gather, stand_in
 from codakc.fitting.energy_class.data.readings import TooLittleDataError
 from codakc.fitting.energy_class.extension import extend
@@ -28,6 +33,7 @@ from codakc.fitting.energy_class.terms import tie
 from codakc.fitting.energy_class.terms.entries import station_warnings
 from codakc.host.setup.binding_keys import bindings_text
 from codakc.kernel.signal.records import station_of
+from codakc.kernel.spectrum.envelopes import EVENT_SPAN_S, EventEnvelopes
 from codakc.settings import Settings
 from codakc.textfiles import whole_file
 
@@ -52,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TYPE",
-        help="tie to the catalogue's class (K, Ks) or magnitude (Mw, ML); give one of each at most",
+        help="tie to the catalogue's class (K, Ks) or magnitude (Mw, ML); one of each at most. "
+        "With --spectra, physics takes the level of Mw from radiative transfer",
     )
     add("--zone-file", type=Path, metavar="FILE", help="zones to fit curves for: GeoJSON or BNA")
     add(
@@ -62,20 +69,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the least length of a full window; default: the method's own, 15 s or 10 s",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
+    add(
+        "--spectra",
+        action="store_true",
+        help="also fit spectra, into a file ending in .spectra.json",
+    )
+    add_fit_arguments(parser)
     add_setting_arguments(parser, SETTINGS)
 
 
 def run(arguments: argparse.Namespace) -> None:
     settings = Settings(**{name: getattr(arguments, name) for name in SETTINGS})
+    if not arguments.spectra:
+        refuse_fit_arguments(arguments)
+        if Tie.PHYSICS.value in arguments.tie:
+            raise InputError("--tie physics works only with --spectra")
     old = _calibration_to_extend(arguments)
     paths = _output_paths(arguments)
     # Opened first, so that a folder that cannot be written is found before hours of measuring.
     with ExitStack() as stack:
         files = {kind: stack.enter_context(whole_file(path)) for kind, path in paths.items()}
         archive = open_archive(arguments)
+        level = Tie.PHYSICS if Tie.PHYSICS.value in arguments.tie else Tie.MOMENTS
+        spectra = SpectralFit(arguments, archive, level) if arguments.spectra else None
+        reading = _Reading(archive, arguments.jobs, spectra)
         if old is None:
             choices = _choices(arguments, archive)
-            fits = _fit_scales(_gather(archive, load_calibration(), settings, arguments), choices)
+            fits = _fit_scales(_gather(reading, load_calibration(), settings, arguments), choices)
             calibration = assemble(fits, choices, settings, arguments.name)
             lines = [line for name, fit in fits.items() for line in (*scale_lines(name, fit), "")]
             if "report" in files:
@@ -83,7 +103,7 @@ def run(arguments: argparse.Namespace) -> None:
 
                 write_report(files["report"], calibration, fits)
         else:
-            calibration, added = extend(old, _gather(archive, old, settings, arguments))
+            calibration, added = extend(old, _gather(reading, old, settings, arguments))
             _warn({name: station_warnings(stations) for name, stations in added.items()})
             lines = [
                 line
@@ -91,16 +111,39 @@ def run(arguments: argparse.Namespace) -> None:
                 for line in (f"{name} scale: added", *station_lines(stations), "")
             ]
         files["calibration"].write(calibration_text(calibration))
+        if spectra:
+            lines += ["spectra", *spectra.fit(reading.envelopes, files["spectral calibration"]), ""]
+            if "spectral report" in files:
+                spectra.write_report(files["spectral report"])
         if "bindings" in files:
             files["bindings"].write(bindings_text(calibration, str(arguments.output.resolve())))
     if arguments.output.is_file():
         print(*lines, *(f"{kind}: {path}" for kind, path in paths.items()), sep="\n")
 
 
+@dataclass
+class _Reading:
+    """The first pass over the archive also collects the envelopes for the spectra."""
+
+    archive: Archive
+    jobs: int
+    spectra: SpectralFit | None
+    envelopes: list[EventEnvelopes] = field(default_factory=list)
+
+    def __call__(self, gatherer: Gatherer) -> Iterator[Mapping[str, Harvest]]:
+        if self.spectra is None or self.envelopes:
+            yield from for_each_event(self.archive, gatherer, self.jobs)
+            return
+        work = partial(both, gatherer, self.spectra.read_event, EVENT_SPAN_S)
+        for harvest, envelopes in for_each_event(self.archive, work, self.jobs):
+            self.envelopes.append(envelopes)
+            yield harvest
+
+
 def _gather(
-    archive: Archive, base: Calibration, settings: Settings, arguments: argparse.Namespace
+    reading: _Reading, base: Calibration, settings: Settings, arguments: argparse.Namespace
 ) -> dict[str, Gathered]:
-    names = list(base.scales)
+    archive, names = reading.archive, list(base.scales)
     if arguments.method:
         names = [Settings(method=arguments.method).scale_name]
     gatherer = Gatherer(stand_in({name: base.scale(name).band_hz for name in names}), settings)
@@ -108,9 +151,7 @@ def _gather(
         if lacking == len(archive.events):
             raise InputError("no event has an origin")
         log.warning("%d events have no origin and are left out", lacking)
-    return gather(
-        archive.events, gatherer, lambda each: for_each_event(archive, each, arguments.jobs)
-    )
+    return gather(archive.events, gatherer, reading)
 
 
 def _fit_scales(gathered: Mapping[str, Gathered], choices: Choices) -> dict[str, ScaleFit]:
@@ -158,7 +199,9 @@ def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
         )
     return Choices(
         reference=reference,
-        ties=tie.chosen_kinds(arguments.tie, archive.events),
+        ties=tie.chosen_kinds(
+            [each for each in arguments.tie if each != Tie.PHYSICS.value], archive.events
+        ),
         zones=zones,
         s_lag_factor=arguments.s_lag_factor,
         shortest_window_s=arguments.shortest_window,
@@ -168,7 +211,7 @@ def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
 def _calibration_to_extend(arguments: argparse.Namespace) -> Calibration | None:
     if arguments.extend is None:
         return None
-    for flag in ("name", "reference", "tie", "zone_file", "shortest_window", "report"):
+    for flag in ("name", "reference", "tie", "zone_file", "shortest_window", "report", "spectra"):
         if getattr(arguments, flag):
             raise InputError(f"--{flag.replace('_', '-')} belongs to a new fit, not to --extend")
     return load_calibration(arguments.extend)
@@ -183,6 +226,12 @@ def _output_paths(arguments: argparse.Namespace) -> dict[str, Path]:
         paths["bindings"] = arguments.bindings or output.with_name(f"{stem}.bindings.cfg")
         if arguments.extend is None and not arguments.no_report:
             paths["report"] = arguments.report or output.with_name(f"{stem}.html")
+        if arguments.spectra:
+            paths["spectral calibration"] = output.with_name(f"{stem}.spectra.json")
+        if arguments.spectra and not arguments.no_report:
+            paths["spectral report"] = output.with_name(f"{stem}.spectra.html")
+    elif arguments.spectra:
+        raise InputError("--spectra writes beside -o, which must be an ordinary file")
     paths = {kind: path for kind, path in paths.items() if path}
     refuse_to_overwrite(arguments, *paths.values())
     return paths

@@ -14,6 +14,7 @@ from codakc.archive.archive import COUNTS, DEFAULT_SPAN_S, Archive
 from codakc.cli.host_input import add_host_arguments, ask_host, refuse_host_arguments
 from codakc.cli.options import add_spelling_arguments, spelling_from
 from codakc.errors import InputError
+from codakc.host.archive.bound import BoundArchive
 from codakc.host.archive.request import EVENTS, INVENTORY
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM
@@ -71,7 +72,6 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
 
 def _open_host(arguments: argparse.Namespace) -> Archive:
     """A file that is named takes the place of that part of the database."""
-    from codakc.host.archive.bound import BoundArchive
     from codakc.host.archive.waveforms import record_stream
 
     with TemporaryDirectory() as folder:

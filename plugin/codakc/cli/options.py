@@ -16,7 +16,8 @@ from codakc.settings import OPTIONS, Settings
 from codakc.textfiles import whole_file
 
 _FLAGS_THAT_ARE_READ = (
-    "events inventory waveforms stations calibration zone_file moments results marks"
+    "events inventory waveforms stations calibration zone_file moments results marks "
+    "velocity_model references"
 )
 
 

@@ -81,9 +81,10 @@ def _corrections(
 ) -> Mapping[tuple[str, str], np.ndarray]:
     """By band and site: what is added to a coda's level, at a row of distances."""
     origin = Origin(0.0, 0.0, 0.0, sum(placed_by.depths_km) / 2)
+    of_depth = calibration.depth.lg_correction(origin.depth_km or 0.0)
     rays = [Ray(origin, Site("", "", km / KM_PER_DEGREE, 0.0)) for km in TRIED_KM]
     return {
-        (str(band.band), site): band.transfer - paths - term
+        (str(band.band), site): band.transfer + of_depth - paths - term
         for band in calibration.bands
         for paths in [band.path.lg_factors(rays)]
         for site, term in band.sites.items()

@@ -13,6 +13,8 @@ STATUS_OF = {EARLY: "preliminary", FINAL: "", WITHDRAWN: "rejected"}
 SOURCE_COMMENTS = (
     ("cornerFrequency", "corner_hz", "Hz"),
     ("stressDrop", "stress_drop_mpa", "MPa"),
+    ("radiatedEnergy", "energy_j", "J"),
+    ("apparentStress", "apparent_stress_mpa", "MPa"),
 )
 _OUR_COMMENTS = (*(name for name, _, _ in SOURCE_COMMENTS), "interval", "notes", "reason")
 
