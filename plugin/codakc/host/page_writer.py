@@ -4,6 +4,7 @@ import os
 import pickle
 import sys
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 from codakc.archive.held import HeldArchive
@@ -25,7 +26,10 @@ def write_page(page: ClassPage | SpectrumPage, path: Path) -> None:
     from codakc.report.measure.page import reporting
 
     usual = next(iter(page.setups.values()))
-    measurer = Measurer(usual.calibration, usual.settings, setups=page.setups)
+    window = usual.calibration.scale(usual.settings.scale_name).window_for(usual.settings.window)
+    measurer = Measurer(
+        usual.calibration, replace(usual.settings, window=window), setups=page.setups
+    )
     archive = HeldArchive.of(Event(page.event_id, page.origin), page.records)
     with reporting(path, archive, measurer) as results:
         deque(results, maxlen=0)

@@ -75,4 +75,5 @@ def test_three_commands_lead_to_kc_and_mw_as_the_files_give_them(host, data, tmp
     assert classes == pytest.approx(expected, abs=0.006)
     mw = command_line_mw(quake, tmp_path, tmp_path / "net.spectra.json")["mw"]
     assert network["Mw(coda)"] == pytest.approx(mw, abs=0.005)
-    assert mw == pytest.approx(quake.event.magnitudes[0].mag, abs=0.15)
+    (known,) = (each.mag for each in quake.event.magnitudes if each.magnitude_type == "Mw")
+    assert mw == pytest.approx(known, abs=0.15)
