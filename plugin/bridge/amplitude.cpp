@@ -91,8 +91,8 @@ void CodaAmplitude::computeTimeWindow() {
     // scolv calls again when the analyst has moved the handles, which must stay where they are.
     if (!_plan.isSet()) {
         for (int index = 0; index < _componentCount; ++index) {
-            _responses[index] =
-                describeResponse(_environment.receiver, _streamConfig[index].code(), trigger());
+            _inventories[index] =
+                describeInventory(_environment.receiver, _streamConfig[index].code(), trigger());
         }
         _plan = askKernel("plan", describeRecord());
         if (_plan["noise"].isSet()) {
@@ -195,7 +195,7 @@ Fields CodaAmplitude::describeRecord() const {
     for (int index = 0; index < _componentCount; ++index) {
         channels.push_back(Fields{
             {"code", _streamConfig[index].code()},
-            {"response", _responses[index]},
+            {"inventory", _inventories[index]},
             {"segments", _recordings[index].segments()},
         });
     }

@@ -67,7 +67,7 @@ private:
     Window _shown;
     std::optional<Window> _setByHandles;
     double _nextAttempt{0};
-    std::array<Value, 3> _responses;
+    std::array<Value, 3> _inventories;
     std::array<Recording, 3> _recordings;
     std::array<Seiscomp::DoubleArray, 3> _filtered;
 };

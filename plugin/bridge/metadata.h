@@ -32,8 +32,8 @@ Value describeOrigin(const Seiscomp::DataModel::Origin *origin);
 void describeGeometry(const Seiscomp::DataModel::Origin *origin,
                       const Seiscomp::DataModel::SensorLocation *receiver, Fields &request);
 
-// The gain and analogue stages of one stream; unset if the inventory lacks the stream or its gain.
-Value describeResponse(const Seiscomp::DataModel::SensorLocation *receiver,
-                       const std::string &channelCode, const Seiscomp::Core::Time &time);
+// One channel's "epochs" from "time_s" on, and the "dips_deg" of its sensor's other channels.
+Value describeInventory(const Seiscomp::DataModel::SensorLocation *receiver,
+                        const std::string &channelCode, const Seiscomp::Core::Time &time);
 
 } // namespace codakc

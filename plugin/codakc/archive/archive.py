@@ -1,11 +1,23 @@
 """Gather each event's records."""
 
+import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from codakc.kernel.signal.records import Channel, Picks, Record, Response, Segment, Span, station_of
+from codakc.kernel.signal.metadata.orientation import sensor_of
+from codakc.kernel.signal.metadata.samples import with_doubt_of_samples
+from codakc.kernel.signal.reasons import Reason
+from codakc.kernel.signal.records import (
+    Channel,
+    Picks,
+    Record,
+    Response,
+    Segment,
+    Span,
+    codes_of,
+    station_of,
+)
+from codakc.kernel.signal.response import TOLERATED_CLASS, described, doubt_in_class
 from codakc.readers.catalogue.events import Event, filled
 from codakc.readers.inventory.stations import Inventory
 from codakc.readers.notices import warn_once
@@ -21,12 +33,14 @@ class Archive:
     """The three inputs that every measuring command takes.
 
     ``unit`` is what the user says the samples are: COUNTS, or ground motion like ``nm/s``.
+    ``trusted`` has the stations, like ``CI.CLC``, whose metadata the user vouches for.
     """
 
     events: Sequence[Event]
     inventory: Inventory
     waveforms: WaveformSource
     unit: str | None = None
+    trusted: Collection[str] = ()
 
     def records(self, event: Event, span_s: Span = DEFAULT_SPAN_S) -> list[Record]:
         """One record for each sensor that has data within a span of lapse time."""
@@ -38,7 +52,7 @@ class Archive:
             streams.setdefault(self.inventory.completed(stream), []).extend(segments)
         sensors: dict[str, list[str]] = {}
         for stream in sorted(streams):
-            sensors.setdefault(stream if stream.endswith(".") else stream[:-1], []).append(stream)
+            sensors.setdefault(sensor_of(stream), []).append(stream)
         picks = self._picks(event, {station_of(sensor) for sensor in sensors})
         records = []
         for sensor, members in sensors.items():
@@ -49,7 +63,8 @@ class Archive:
                 site = self.inventory.site_of(station)
             if site is None:
                 self._explain_missing(members[-1], any(epochs))
-            channels = tuple(self._channel(stream, streams[stream], time_s) for stream in members)
+            listed = self.inventory.channels_at(sensor, time_s, members)
+            channels = tuple(self._channel(each, listed[each], streams[each]) for each in members)
             records.append(Record(sensor, site, channels, picks[station]))
         return records
 
@@ -57,20 +72,19 @@ class Archive:
     def _is_corrected(self) -> bool:
         return self.unit not in (None, COUNTS)
 
-    def _channel(self, stream: str, segments: list[Segment], time_s: float) -> Channel:
-        epoch = self.inventory.epoch_at(stream, time_s)
-        response = epoch.response if epoch else None
+    def _channel(self, stream: str, listed: Channel, segments: list[Segment]) -> Channel:
+        trusted = station_of(stream) in self.trusted
+        channel = replace(listed, segments=tuple(segments), trusted=trusted)
         if self.unit and self._is_corrected:
-            response = Response(1.0, self.unit)
-        elif doubt := self.inventory.doubt_at(stream, time_s):
-            warn_once(f"{stream}: {doubt}")
-        if self.unit is None and response and abs(response.gain) != 1 and _has_fractions(segments):
-            warn_once(
-                "some records are not whole counts; if they are corrected to ground motion, their "
-                "classes are wrong without --waveform-unit (say 'counts' to silence this)"
-            )
-        vertical = epoch.vertical if epoch else stream.endswith("Z")
-        return Channel(stream.rpartition(".")[2], vertical, tuple(segments), response)
+            kept = tuple(each for each in listed.doubts if each.reason is not Reason.NO_RESPONSE)
+            channel = replace(channel, response=Response(1.0, self.unit), doubts=kept)
+        elif self.unit is None:
+            channel = with_doubt_of_samples(channel)
+        for doubt in () if trusted else channel.doubts:
+            size_class = doubt_in_class(channel.response, doubt) if channel.response else math.inf
+            if size_class >= TOLERATED_CLASS:
+                warn_once(f"{stream}: {described(doubt, size_class)}")
+        return channel
 
     def _picks(self, event: Event, stations: Collection[str]) -> dict[str, Picks]:
         """A pick whose network is missing or unknown goes to the only station of its name."""
@@ -79,7 +93,7 @@ class Archive:
             network, _, code = named.partition(".")
             if named in picks or (network and network in self.inventory.networks):
                 continue
-            matches = sorted(each for each in stations if each.partition(".")[2] == code)
+            matches = sorted(each for each in stations if each.partition(".")[2] in (code, named))
             if len(matches) == 1:
                 picks[matches[0]] = filled(picks[matches[0]], found)
             elif matches:
@@ -87,23 +101,12 @@ class Archive:
         return picks
 
     def _explain_missing(self, stream: str, has_epoch: bool) -> None:
-        network, station, _, channel = stream.split(".", 3)
+        network, station, _, channel = codes_of(stream)
         if has_epoch:
             warn_once(f"{network}.{station} has a response but no position; give --stations")
         elif stream not in self.inventory.epochs:
             similar = (
-                each
-                for each in self.inventory.epochs
-                if each.split(".")[1::2] == [station, channel]
+                each for each in self.inventory.epochs if codes_of(each)[1::2] == (station, channel)
             )
             if nearest := next(similar, None):
                 warn_once(f"the inventory lacks {stream} but has {nearest}; make the codes agree")
-
-
-def _has_fractions(segments: list[Segment]) -> bool:
-    """Judged by the steps between samples, which stay whole when a mean is taken off."""
-    samples = segments[0].counts[:2000]
-    if samples.dtype.kind != "f":
-        return False
-    steps = np.abs(np.diff(samples[np.isfinite(samples)].astype(float)))
-    return bool(np.any(np.abs(steps - np.round(steps)) > 0.2 * np.minimum(steps, 1)))

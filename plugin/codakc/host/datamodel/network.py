@@ -10,9 +10,11 @@ from seiscomp import client, datamodel, system
 
 from codakc.host.bindings import Keys
 from codakc.host.datamodel.objects import children, if_set, posix_s
+from codakc.host.datamodel.streams import rate_hz, stream_epoch
 from codakc.kernel.signal.geometry import distance_km
-from codakc.kernel.signal.records import Channel, Origin, Record, Response, Site
-from codakc.kernel.signal.stages import Stage, assemble_scml, is_vertical, scml_stage, scml_table
+from codakc.kernel.signal.metadata.epochs import RECORD_S, Epoch, channels_at, epoch_at
+from codakc.kernel.signal.metadata.orientation import sensor_of
+from codakc.kernel.signal.records import Origin, Record, Site
 
 # Slower channels cannot hold the coda's band.
 LEAST_RATE_HZ = 5.0
@@ -54,21 +56,30 @@ class Network:
 
     def sensors_at(self, station: str, time_s: float) -> list[Record]:
         """Each sensor that was running then, as a record without samples."""
+        sensors: dict[str, dict[str, list[Epoch]]] = defaultdict(lambda: defaultdict(list))
+        for stream, epoch in self._streams_at(station, time_s):
+            sensors[sensor_of(stream)][stream.rpartition(".")[2]].append(epoch)
+        records = []
+        for sensor, epochs in sensors.items():
+            running = {code: epoch_at(epochs[code], time_s) for code in sorted(epochs)}
+            channels = channels_at(
+                {code: epochs[code] for code in running if running[code]}, time_s
+            )
+            site = next((epoch.site for epoch in running.values() if epoch), None)
+            if channels:
+                records.append(Record(sensor, site, tuple(channels.values())))
+        return records
+
+    def _streams_at(self, station: str, time_s: float) -> Iterator[tuple[str, Epoch]]:
         network_code, station_code = station.split(".", 1)
-        sensors = []
-        for epoch in self._epochs.get(station, ()):
-            for location in _running(children(epoch, "sensorLocation"), time_s):
-                position_deg = _position_deg(location) or _position_deg(epoch)
+        for listed in self._epochs.get(station, ()):
+            for location in _during_record(children(listed, "sensorLocation"), time_s):
+                position_deg = _position_deg(location) or _position_deg(listed)
                 site = position_deg and Site(network_code, station_code, *position_deg)
-                channels: dict[str, dict[str, Channel]] = defaultdict(dict)
-                for stream in _running(children(location, "stream"), time_s):
-                    if _rate_hz(stream) >= LEAST_RATE_HZ:
-                        channels[stream.code()[:-1]][stream.code()] = _channel(stream)
-                sensors += [
-                    Record(f"{station}.{location.code()}.{code}", site, _sorted(members))
-                    for code, members in channels.items()
-                ]
-        return list({sensor.sensor: sensor for sensor in sensors}.values())
+                for stream in _during_record(children(location, "stream"), time_s):
+                    if (rate_hz(stream) or math.inf) >= LEAST_RATE_HZ:
+                        name = f"{station}.{location.code()}.{stream.code()}"
+                        yield name, stream_epoch(stream, site)
 
     def _keys_at(self, station: str) -> Keys:
         """The station's binding, under the ``module.trunk.*`` keys that override it."""
@@ -100,10 +111,10 @@ def _below(keys: Keys, scope: str) -> dict[str, str]:
     }
 
 
-def _running(epochs: Iterator[Any], time_s: float) -> Iterator[Any]:
+def _during_record(epochs: Iterator[Any], time_s: float) -> Iterator[Any]:
     for epoch in epochs:
         end = if_set(epoch.end)
-        if posix_s(epoch.start()) <= time_s and (end is None or time_s < posix_s(end)):
+        if posix_s(epoch.start()) <= time_s + RECORD_S and (end is None or time_s < posix_s(end)):
             yield epoch
 
 
@@ -111,49 +122,3 @@ def _position_deg(place: Any) -> tuple[float, float] | None:
     """Converters write 0, 0 where they had no position."""
     position_deg = if_set(lambda: (place.latitude(), place.longitude()))
     return position_deg if position_deg and any(position_deg) else None
-
-
-def _rate(stream: Any) -> tuple[int, int] | None:
-    return if_set(lambda: (stream.sampleRateNumerator(), stream.sampleRateDenominator()))
-
-
-def _rate_hz(stream: Any) -> float:
-    numerator, denominator = _rate(stream) or (0, 0)
-    return numerator / denominator if numerator and denominator else math.inf
-
-
-def _sorted(channels: dict[str, Channel]) -> tuple[Channel, ...]:
-    return tuple(channels[code] for code in sorted(channels))
-
-
-def _channel(stream: Any) -> Channel:
-    return Channel(
-        stream.code(), is_vertical(stream.code(), if_set(stream.dip)), (), _response(stream)
-    )
-
-
-def _response(stream: Any) -> Response | None:
-    overall = Stage(
-        gain=if_set(stream.gain),
-        frequency_hz=if_set(stream.gainFrequency),
-        input_unit=stream.gainUnit(),
-    )
-    sensor = datamodel.Sensor.Find(stream.sensor())
-    unit, shape = (sensor.unit(), _stage(sensor.response())) if sensor else ("", Stage())
-    return assemble_scml(overall, unit, shape, list(map(_stage, _analogue_chain(stream))))[0]
-
-
-def _analogue_chain(stream: Any) -> list[str]:
-    datalogger, rate = datamodel.Datalogger.Find(stream.datalogger()), _rate(stream)
-    decimation = datalogger and rate and datalogger.decimation(datamodel.DecimationIndex(*rate))
-    chain = decimation and if_set(lambda: decimation.analogueFilterChain().content())
-    return chain.split() if chain else []
-
-
-def _stage(response_id: str) -> Stage:
-    if roots := datamodel.ResponsePAZ.Find(response_id):
-        poles = if_set(lambda: list(roots.poles().content())) or []
-        zeros = if_set(lambda: list(roots.zeros().content())) or []
-        return scml_stage(roots.type(), poles, zeros)
-    table = datamodel.ResponseFAP.Find(response_id)
-    return scml_table((table and if_set(lambda: list(table.tuples().content()))) or [])

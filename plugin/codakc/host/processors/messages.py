@@ -3,15 +3,20 @@
 plugin/bridge writes the requests. Times are POSIX seconds, and arrays come as packed doubles.
 """
 
+import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Literal, TypedDict
 
 import numpy as np
 
 from codakc.host.bindings import Keys
+from codakc.kernel.signal.metadata.epochs import Epoch, channels_at
+from codakc.kernel.signal.metadata.samples import with_doubt_of_samples
+from codakc.kernel.signal.metadata.scml import ScmlStream, assemble_scml, scml_stage
+from codakc.kernel.signal.metadata.stages import Stage
 from codakc.kernel.signal.reasons import Reason, RejectionError
-from codakc.kernel.signal.records import Channel, Origin, Picks, Response, Segment, Site, Span
-from codakc.kernel.signal.stages import Stage, assemble_scml, scml_stage, scml_table
+from codakc.kernel.signal.records import Channel, Origin, Picks, Segment, Site, Span
 from codakc.kernel.signal.traveltime import earliest_picks
 
 Fields = dict[str, Any]
@@ -125,22 +130,28 @@ def picks_of(request: Request) -> Picks:
 
 
 def channels_of(request: AmplitudeRequest) -> list[Channel]:
-    """The vertical comes first."""
-    if not all(channel["code"] for channel in request["channels"]):
+    """In the host's order, which begins with the channel that it takes for the vertical."""
+    described = request["channels"]
+    if not all(channel["code"] for channel in described):
         raise RejectionError(Reason.MISSING_COMPONENT, "it has no three orthogonal components")
-    return [
-        Channel(
-            channel["code"],
-            number == 0,
-            tuple(
+    listed = channels_at(*_epochs(described))
+    channels = [
+        replace(
+            listed[channel["code"]],
+            segments=tuple(
                 Segment(each["start_time_s"], each["sample_rate_hz"], np.frombuffer(each["counts"]))
                 for each in channel["segments"]
             ),
-            _response(channel["response"]) if channel["response"] else None,
-            request["saturation_counts"],
+            saturation_counts=request["saturation_counts"],
         )
-        for number, channel in enumerate(request["channels"])
+        for channel in described
     ]
+    if not any(channel.vertical for channel in channels):
+        raise RejectionError(
+            Reason.MISSING_COMPONENT,
+            f"SeisComP takes {channels[0].code} for the vertical, but it is not; correct the dips",
+        )
+    return [with_doubt_of_samples(channel) for channel in channels]
 
 
 def lapse_span(span: TimeSpan, origin_time_s: float) -> Span:
@@ -151,28 +162,59 @@ def absolute_span(span_s: Span, origin_time_s: float) -> TimeSpan:
     return {"start": origin_time_s + span_s[0], "end": origin_time_s + span_s[1]}
 
 
-def _response(described: Fields) -> Response | None:
-    stream = Stage(
-        gain=described["gain"],
-        frequency_hz=described["gain_frequency_hz"],
-        input_unit=described["unit"],
+def _epochs(channels: list[Fields]) -> tuple[dict[str, list[Epoch]], float]:
+    """The epochs of each of the sensor's channels, and the time that they are wanted for."""
+    epochs: dict[str, list[Epoch]] = {}
+    if "inventory" not in channels[0]:
+        # The first bridges send one response and no dip, but the host puts the steepest first.
+        for channel in channels:
+            first = {"dip_deg": 0.0 if epochs else -90.0, **channel}
+            epochs[channel["code"]] = [_epoch(first)]
+        return epochs, 0.0
+    for channel in channels:
+        for code, dip_deg in channel["inventory"]["dips_deg"].items():
+            epochs.setdefault(code, [Epoch(dip_deg=dip_deg)])
+        epochs[channel["code"]] = [_epoch(each) for each in channel["inventory"]["epochs"]]
+    return epochs, channels[0]["inventory"]["time_s"]
+
+
+def _epoch(described: Fields) -> Epoch:
+    site, end_time_s = described.get("site"), described.get("end_time_s")
+    epoch = Epoch(
+        described.get("start_time_s", -math.inf),
+        math.inf if end_time_s is None else end_time_s,
+        Site(**site) if site else None,
+        described["dip_deg"],
     )
-    sensor = next(map(_stage, described["sensor_stages"]), Stage())
-    datalogger = [_stage(each) for each in described["datalogger_stages"]]
-    return assemble_scml(stream, described.get("sensor_unit", ""), sensor, datalogger)[0]
+    if not (fields := described["response"]):
+        return epoch
+    stream = ScmlStream(
+        code=described["code"],
+        rate_hz=fields.get("sample_rate_hz"),
+        gain=fields["gain"],
+        gain_frequency_hz=fields["gain_frequency_hz"],
+        unit=fields["unit"],
+        sensor_unit=fields.get("sensor_unit", ""),
+        sensor=next(map(_stage, fields["sensor_stages"]), None),
+        analogue_chain=[_stage(each) for each in fields["datalogger_stages"]],
+        datalogger_gain=fields.get("datalogger_gain"),
+        digital_chain=[_stage(each) for each in fields.get("digital_stages", ())],
+        calibrated_sensor_gain=fields.get("calibrated_sensor_gain"),
+        calibrated_datalogger_gain=fields.get("calibrated_datalogger_gain"),
+    )
+    return replace(epoch, **vars(assemble_scml(stream)))
 
 
-def _stage(described: Fields) -> Stage:
-    return _unpacked(*map(described.get, ("type", "poles", "zeros", "table")))
+def _stage(described: Fields | None) -> Stage | None:
+    return _unpacked(tuple(described.items())) if described else None
 
 
 @lru_cache(maxsize=256)
-def _unpacked(
-    kind: str | None, poles: bytes | None, zeros: bytes | None, table: bytes | None
-) -> Stage:
+def _unpacked(described: tuple[tuple[str, Any], ...]) -> Stage:
     """A network has few kinds of sensor, and sends their responses with every request."""
-    if kind is None:
-        return scml_table(np.frombuffer(table or b"").tolist())
-    return scml_stage(
-        kind, *(np.frombuffer(roots or b"", dtype=complex).tolist() for roots in (poles, zeros))
-    )
+    fields = dict(described)
+    for name, value in described:
+        if isinstance(value, bytes):
+            kind = complex if name in ("poles", "zeros") else float
+            fields[name] = np.frombuffer(value, dtype=kind).tolist()
+    return scml_stage(fields)

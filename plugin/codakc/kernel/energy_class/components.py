@@ -8,7 +8,7 @@ from codakc.kernel.signal.filters import BandPass, Instrument, Seismograph
 from codakc.kernel.signal.joining import join_segments
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Channel, Record
-from codakc.kernel.signal.response import usable_response
+from codakc.kernel.signal.response import PEAK_BAND_HZ, Verdict, judge_response
 from codakc.kernel.signal.restitution import restitute, settling_time_s
 from codakc.kernel.signal.traces import Flaw, Trace
 
@@ -22,6 +22,7 @@ class Component:
     motion: Trace
     joins: tuple[Flaw, ...]
     settling_s: float
+    doubts: tuple[str, ...] = ()
 
     @property
     def code(self) -> str:
@@ -68,10 +69,17 @@ def instrument_for(plan: Plan) -> Instrument:
     return Seismograph() if band_hz is None else BandPass(*band_hz)
 
 
+def response_for(channel: Channel, plan: Plan) -> Verdict:
+    """The channel's response, if it is beyond doubt in the band of the plan's scale."""
+    return judge_response(channel, plan.settings.gain_only, plan.scale.band_hz or PEAK_BAND_HZ)
+
+
 def prepare_component(channel: Channel, plan: Plan) -> Component:
     """Join and restitute one channel."""
-    response = usable_response(channel, plan.settings.gain_only)
+    verdict = response_for(channel, plan)
     counts, flaws = join_segments(channel, plan.origin_time_s, plan.data_s)
     instrument = instrument_for(plan)
-    motion = restitute(counts, response, instrument)
-    return Component(channel, counts, motion, tuple(flaws), settling_time_s(instrument))
+    motion = restitute(counts, verdict.response, instrument)
+    return Component(
+        channel, counts, motion, tuple(flaws), settling_time_s(instrument), verdict.doubts
+    )

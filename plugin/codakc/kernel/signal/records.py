@@ -6,13 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from codakc.kernel.signal.reasons import Reason
+
 Span = tuple[float, float]
 """Start and end in lapse seconds, counted from the origin time."""
 
 
 def station_of(stream: str) -> str:
     """``D0.KBG`` from ``D0.KBG..SHZ``."""
-    return ".".join(stream.split(".")[:2])
+    return stream.rsplit(".", 2)[0] if stream.count(".") >= 3 else stream
+
+
+def codes_of(stream: str) -> tuple[str, str, str, str]:
+    """Network, station, location and channel. A station's code may hold dots, as Hi-net's do."""
+    network, _, rest = stream.partition(".")
+    station, location, channel = [*rest.rsplit(".", 2), "", ""][:3]
+    return network, station, location, channel
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ class Picks:
 
 @dataclass(frozen=True)
 class Response:
-    """``gain`` counts per ``unit`` at ``gain_frequency_hz``, shaped by the analogue stages.
+    """``gain`` counts per ``unit`` at ``gain_frequency_hz``, shaped by roots and a table.
 
     Poles and zeros are in rad/s; ``table`` has rows of Hz, amplitude and phase in degrees.
     ``shape_known`` is False where the metadata give a gain and nothing else.
@@ -59,6 +68,20 @@ class Response:
     zeros: tuple[complex, ...] = ()
     table: tuple[tuple[float, float, float], ...] = ()
     shape_known: bool = True
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A flaw in a channel's metadata. ``text`` names the field, and follows the channel's code.
+
+    ``rivals`` are the other responses that the metadata could mean. Without any, the doubt has no
+    bound, unless it ``is_settled`` by other fields.
+    """
+
+    text: str
+    rivals: tuple[Response, ...] = ()
+    reason: Reason = Reason.NO_RESPONSE
+    is_settled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +100,18 @@ class Segment:
 
 @dataclass(frozen=True)
 class Channel:
-    """One component. ``saturation_counts`` is a known clip level, if there is one."""
+    """One component. ``saturation_counts`` is a known clip level, if there is one.
+
+    A response that is not ``trusted`` has to stand up to its ``doubts`` and to the record's noise.
+    """
 
     code: str
     vertical: bool
     segments: tuple[Segment, ...]
     response: Response | None
     saturation_counts: float | None = None
+    doubts: tuple[Doubt, ...] = ()
+    trusted: bool = True
 
 
 @dataclass(frozen=True)

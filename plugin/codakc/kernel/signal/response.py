@@ -1,55 +1,151 @@
-"""A sensor's response to ground velocity, from its sensitivity and analogue stages.
-
-Digital stages are left out. They are flat far below Nyquist, and faulty ones put false notches
-into the band.
-"""
+"""Whether a channel's response can be used, given what is doubtful about it."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from codakc.arrays import Complexes, Floats
+from codakc.kernel.signal.metadata.ambient import (
+    SUSPECT_MARGINS_DB,
+    Ambient,
+    is_outside,
+    unearthly_noise,
+)
 from codakc.kernel.signal.reasons import Reason, RejectionError
-from codakc.kernel.signal.records import Channel, Response
+from codakc.kernel.signal.records import Channel, Doubt, Response
+from codakc.kernel.signal.transfer import counts_per_velocity, positive_rows
 from codakc.kernel.signal.units import parse_unit
 
+Band = tuple[float, float]
 
-def usable_response(channel: Channel, gain_only: bool) -> Response:
-    """The channel's response, or a rejection that says what it lacks."""
+POWER_BAND_HZ = (0.8, 1.8)
+# Where the coda has its peaks on the standard seismograph.
+PEAK_BAND_HZ = (0.7, 5.0)
+# The peak scale has 1.6. The power scale has 2 near class 12.
+CLASS_PER_LG_GAIN = 2.0
+TOLERATED_CLASS = 0.1
+# The noise can choose only between responses that are a hundred times apart.
+SETTLED_BY_NOISE_CLASS = 2 * CLASS_PER_LG_GAIN
+_NEAR_THE_MODELS_DB = (5.0, 5.0)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The response to use, and a sentence for each doubt that did not stand in its way."""
+
+    response: Response
+    doubts: tuple[str, ...] = ()
+
+
+def usable_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND_HZ) -> Response:
+    """The channel's response, or a rejection that says what is wrong with it."""
+    return judge_response(channel, gain_only, band_hz).response
+
+
+def judge_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND_HZ) -> Verdict:
+    """Weigh each doubt in a band. Before any samples have come, those for the noise stay open."""
+    stated = _stated_response(channel, gain_only)
+    sizes = {doubt: doubt_in_class(stated, doubt, band_hz) for doubt in channel.doubts}
+    serious = [doubt for doubt, size in sizes.items() if size >= TOLERATED_CLASS]
+    response, outcome = stated, "the station is trusted"
+    if not channel.trusted:
+        if serious:
+            response, outcome = _settled_by_noise(channel, stated, serious, band_hz)
+        is_suspect = any(doubt.reason is Reason.UNKNOWN_UNIT for doubt in sizes)
+        if wrong := unearthly_noise(channel.segments, response, is_suspect):
+            reason = Reason.UNKNOWN_UNIT if is_suspect else Reason.NO_RESPONSE
+            raise RejectionError(reason, f"{channel.code}: {wrong}")
+    doubts = (
+        f"{channel.code}: {described(doubt, size)}" + (f"; {outcome}" if doubt in serious else "")
+        for doubt, size in sizes.items()
+    )
+    return Verdict(response, tuple(doubts))
+
+
+def holds_in(channel: Channel, response: Response, band_hz: Band) -> bool:
+    """Whether a response that is usable in one band is free of doubt in another too."""
+    rivals = (rival for doubt in channel.doubts for rival in doubt.rivals)
+    return channel.trusted or all(
+        _apart_in_class(response, rival, band_hz) < TOLERATED_CLASS
+        for rival in rivals
+        # The noise has ruled out the others.
+        if _apart_in_class(response, rival, POWER_BAND_HZ) < TOLERATED_CLASS
+    )
+
+
+def doubt_in_class(response: Response, doubt: Doubt, band_hz: Band = POWER_BAND_HZ) -> float:
+    """How far a doubt could move the class. Infinite where nothing bounds it."""
+    if doubt.is_settled:
+        return 0.0
+    apart = (_apart_in_class(response, rival, band_hz) for rival in doubt.rivals)
+    return max(apart, default=math.inf)
+
+
+def described(doubt: Doubt, size_class: float) -> str:
+    """The doubt with its size."""
+    if doubt.is_settled or math.isinf(size_class):
+        return doubt.text
+    return f"{doubt.text} ({size_class:.2f} of class)"
+
+
+def _stated_response(channel: Channel, gain_only: bool) -> Response:
     response = channel.response
+    cause = f": {channel.doubts[0].text}" if channel.doubts else ""
     if response is None or not math.isfinite(response.gain) or response.gain == 0:
-        raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has no gain")
+        raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has no gain{cause}")
     parse_unit(response.unit)
     if not (response.shape_known or gain_only):
-        raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has a gain but no response")
-    if response.table and sum(row[0] > 0 and row[1] > 0 for row in response.table) < 2:
+        raise RejectionError(
+            Reason.NO_RESPONSE, f"{channel.code} has a gain but no response{cause}"
+        )
+    if response.table and len(positive_rows(response.table)) < 2:
         raise RejectionError(Reason.NO_RESPONSE, f"{channel.code} has an empty response table")
     return response
 
 
-def counts_per_velocity(response: Response, frequencies_hz: Floats) -> Complexes:
-    """Counts per m/s, at frequencies above zero."""
-    size_si, derivatives = parse_unit(response.unit)
+def _settled_by_noise(
+    channel: Channel, stated: Response, doubts: Sequence[Doubt], band_hz: Band
+) -> tuple[Response, str]:
+    """The one reading of the metadata that leaves the noise within Peterson's models."""
+    readings = [stated]
+    for doubt in doubts:
+        apart = {rival: _apart_in_class(stated, rival, band_hz) for rival in doubt.rivals}
+        distant = [rival for rival in apart if apart[rival] >= TOLERATED_CLASS]
+        if not distant or not all(
+            SETTLED_BY_NOISE_CLASS <= apart[rival] < math.inf for rival in distant
+        ):
+            raise _refusal(channel, stated, doubt, band_hz)
+        readings += distant
+    if not channel.segments:
+        return stated, "the noise will decide"
+    if ambient := Ambient.of(channel.segments):
+        excess_db = {reading: ambient.excess_db(reading) for reading in readings}
+        possible = [
+            each for each in readings if not is_outside(excess_db[each], SUSPECT_MARGINS_DB)
+        ]
+        if possible and not is_outside(excess_db[possible[0]], _NEAR_THE_MODELS_DB):
+            chosen = possible[0]
+            if all(_apart_in_class(chosen, each, band_hz) < TOLERATED_CLASS for each in possible):
+                return chosen, f"the noise bears out {chosen.gain:g} per {chosen.unit}"
+    raise _refusal(channel, stated, doubts[0], band_hz)
+
+
+def _refusal(channel: Channel, stated: Response, doubt: Doubt, band_hz: Band) -> RejectionError:
+    text = described(doubt, doubt_in_class(stated, doubt, band_hz))
+    return RejectionError(doubt.reason, f"{channel.code}: {text}")
+
+
+@lru_cache(maxsize=4096)
+def _apart_in_class(one: Response, other: Response, band_hz: Band) -> float:
+    """The greater of their differences in the lower and the upper half of the band."""
+    frequencies_hz = np.geomspace(*band_hz, 12)
+    try:
+        first, second = (counts_per_velocity(each, frequencies_hz) for each in (one, other))
+    except RejectionError:
+        return math.inf
     with np.errstate(all="ignore"):
-        shape_at_gain = abs(_shape(response, np.array([response.gain_frequency_hz]))[0])
-    if not (math.isfinite(shape_at_gain) and shape_at_gain > 0):
-        raise RejectionError(
-            Reason.NO_RESPONSE,
-            f"the gain is given at {response.gain_frequency_hz:g} Hz, where the response vanishes",
-        )
-    in_own_unit = _shape(response, frequencies_hz) * (response.gain / size_si / shape_at_gain)
-    return np.asarray(in_own_unit * (2j * np.pi * frequencies_hz) ** (derivatives - 1))
-
-
-def _shape(response: Response, frequencies_hz: Floats) -> Complexes:
-    s = 2j * np.pi * frequencies_hz
-    numerator, denominator = np.ones_like(s), np.ones_like(s)
-    for zero in response.zeros:
-        numerator *= s - zero
-    for pole in response.poles:
-        denominator *= s - pole
-    if response.table:
-        rows = np.array(sorted(row for row in response.table if row[0] > 0 and row[1] > 0))
-        logarithms = np.log(rows[:, 1]) + 1j * np.unwrap(np.radians(rows[:, 2]))
-        numerator *= np.exp(np.interp(np.log(frequencies_hz), np.log(rows[:, 0]), logarithms))
-    return np.asarray(numerator / denominator)
+        halves = np.log10(np.abs(first / second)).reshape(2, -1).mean(axis=1)
+    apart = CLASS_PER_LG_GAIN * float(np.abs(halves).max())
+    return apart if math.isfinite(apart) else math.inf

@@ -10,8 +10,8 @@ from codakc.kernel.signal.averages import mean_of
 from codakc.kernel.signal.filters import Instrument
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Response
-from codakc.kernel.signal.response import counts_per_velocity
 from codakc.kernel.signal.traces import Trace
+from codakc.kernel.signal.transfer import counts_per_velocity
 
 TAPER_S = 1.0
 PADDING_S = 20.0

@@ -34,3 +34,11 @@ def parse_unit(unit: str) -> tuple[float, int]:
     if match is None or match[2] not in _DERIVATIVES:
         raise RejectionError(Reason.UNKNOWN_UNIT, f"gain unit {unit!r} is not ground motion")
     return _METRES[match[1]], _DERIVATIVES[match[2]]
+
+
+def motion_unit(unit: str) -> tuple[float, int] | None:
+    """As ``parse_unit``, or None for a unit that is not ground motion."""
+    try:
+        return parse_unit(unit)
+    except RejectionError:
+        return None

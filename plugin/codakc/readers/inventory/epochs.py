@@ -1,23 +1,13 @@
 """What every inventory format is turned into."""
 
 import math
-from dataclasses import dataclass
 
-from codakc.kernel.signal.records import Response, Site
-from codakc.kernel.signal.stages import is_vertical
+from codakc.kernel.signal.metadata.assembly import Assembled
+from codakc.kernel.signal.metadata.epochs import Epoch
+from codakc.kernel.signal.records import Site
 from codakc.readers.text.positions import on_the_globe
 
-
-@dataclass(frozen=True)
-class Epoch:
-    """One channel over a span of time. ``doubt`` names a contradiction in its response."""
-
-    start_time_s: float
-    end_time_s: float
-    site: Site | None
-    vertical: bool
-    response: Response | None
-    doubt: str = ""
+Epochs = list[tuple[str, Epoch]]
 
 
 def stream_epoch(
@@ -25,8 +15,8 @@ def stream_epoch(
     codes: tuple[str, str, str, str],
     times_s: tuple[float | None, float | None],
     position_deg: tuple[float | None, float | None],
-    dip_deg: float | None,
-    assembled: tuple[Response | None, str],
+    dip_deg: float | None = None,
+    assembled: Assembled | None = None,
 ) -> tuple[str, Epoch]:
     """A stream like ``CI.CLC..HHZ`` and its epoch, from fields of which any may be missing."""
     network, station, location, channel = codes
@@ -35,10 +25,12 @@ def stream_epoch(
     # Converters write 0, 0 where RESP gave them no position.
     if latitude_deg is not None and longitude_deg is not None and any(position_deg):
         site = Site(network, station, *on_the_globe(place, latitude_deg, longitude_deg))
+    assembled = assembled or Assembled()
     return f"{network}.{station}.{location.strip('-? ')}.{channel}", Epoch(
         -math.inf if times_s[0] is None else times_s[0],
         math.inf if times_s[1] is None else times_s[1],
         site,
-        is_vertical(channel, dip_deg),
-        *assembled,
+        dip_deg,
+        assembled.response,
+        assembled.doubts,
     )

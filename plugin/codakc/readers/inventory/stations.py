@@ -6,11 +6,14 @@ from functools import cached_property
 from pathlib import Path
 
 from codakc.errors import InputError
-from codakc.kernel.signal.records import Site, station_of
-from codakc.kernel.signal.stages import GAIN_TOLERANCE
-from codakc.readers.inventory.epochs import Epoch, stream_epoch
+from codakc.kernel.signal.metadata.epochs import RECORD_S, Epoch, channels_at, epoch_at
+from codakc.kernel.signal.metadata.orientation import sensor_of
+from codakc.kernel.signal.records import Channel, Site, codes_of, station_of
+from codakc.readers.inventory.epochs import Epochs, stream_epoch
+from codakc.readers.inventory.sacpz import is_sacpz, read_sacpz
+from codakc.readers.inventory.scml import read_scml_inventory
 from codakc.readers.inventory.seed import read_seed, seed_format
-from codakc.readers.inventory.xml import read_scml_inventory, read_stationxml
+from codakc.readers.inventory.stationxml import read_stationxml
 from codakc.readers.notices import warn_once
 from codakc.readers.text.documents import Document
 from codakc.readers.text.files import files_below
@@ -37,44 +40,42 @@ class Inventory:
     sites: Mapping[str, Site] = field(default_factory=dict)
 
     def epoch_at(self, stream: str, time_s: float) -> Epoch | None:
-        """The latest epoch that had begun and not ended; one with a response before any other."""
-        running = [
-            epoch
-            for epoch in self.epochs.get(stream, [])
-            if epoch.start_time_s <= time_s < epoch.end_time_s
-        ]
-        return max(
-            running, key=lambda epoch: (bool(epoch.response), epoch.start_time_s), default=None
-        )
+        return epoch_at(self.epochs.get(stream, []), time_s)
 
-    def doubt_at(self, stream: str, time_s: float) -> str:
-        """What is contradictory in a stream's response, if anything."""
-        chosen = self.epoch_at(stream, time_s)
-        if chosen is None or chosen.response is None:
-            return chosen.doubt if chosen else ""
-        for other in self.epochs[stream]:
-            if other.response and other.start_time_s <= time_s < other.end_time_s:
-                ratio = abs(other.response.gain / chosen.response.gain)
-                if not 1 / GAIN_TOLERANCE < ratio < GAIN_TOLERANCE:
-                    return (
-                        f"its epochs overlap and differ in gain; {chosen.response.gain:g} is used"
-                    )
-        return chosen.doubt
+    def channels_at(
+        self, sensor: str, time_s: float, recorded: Iterable[str] = (), record_s: float = RECORD_S
+    ) -> dict[str, Channel]:
+        """A sensor's channels by stream, without samples: those running and those ``recorded``."""
+        listed = self.streams_by_sensor.get(sensor, ())
+        streams = {*recorded, *(stream for stream in listed if self.epoch_at(stream, time_s))}
+        codes = {stream: codes_of(stream)[3] for stream in sorted(streams)}
+        epochs = {code: self.epochs.get(stream, []) for stream, code in codes.items()}
+        channels = channels_at(epochs, time_s, record_s)
+        return {stream: channels[code] for stream, code in codes.items()}
 
     def site_of(self, station: str) -> Site | None:
         """The position of a station like ``CI.CLC``, from ``sites``."""
         network, _, code = station.partition(".")
-        site = self.sites.get(station) or self.sites.get(f".{code}")
-        return site and replace(site, network=network)
+        # A table without networks takes a code like N.ABCH for a network and a station.
+        site = self.sites.get(station) or self.sites.get(f".{code}") or self.sites.get(code)
+        return site and replace(site, network=network, station=code)
 
     def completed(self, stream: str) -> str:
         """With the network that a stream lacks, if only one network has such a station."""
-        networks = self._networks_by_station.get(stream.split(".")[1], set())
+        networks = self._networks_by_station.get(codes_of(stream)[1], set())
         return min(networks) + stream if stream.startswith(".") and len(networks) == 1 else stream
+
+    @cached_property
+    def streams_by_sensor(self) -> dict[str, list[str]]:
+        """Keyed like ``CI.CLC..HH``."""
+        sensors: dict[str, list[str]] = {}
+        for stream in self.epochs:
+            sensors.setdefault(sensor_of(stream), []).append(stream)
+        return sensors
 
     @property
     def has_responses(self) -> bool:
-        return any(each.response or each.doubt for same in self.epochs.values() for each in same)
+        return any(each.response or each.doubts for same in self.epochs.values() for each in same)
 
     @property
     def has_positions(self) -> bool:
@@ -87,12 +88,12 @@ class Inventory:
     @cached_property
     def stations(self) -> frozenset[str]:
         """Like ``CI.CLC``."""
-        return frozenset(station_of(each) for each in (*self.epochs, *self.sites))
+        return frozenset((*map(station_of, self.epochs), *self.sites))
 
     @cached_property
     def _networks_by_station(self) -> dict[str, set[str]]:
         networks: dict[str, set[str]] = {}
-        for network, code in (station.split(".") for station in self.stations):
+        for network, code in (station.split(".", 1) for station in self.stations):
             if network:
                 networks.setdefault(code, set()).add(network)
         return networks
@@ -105,7 +106,7 @@ class Inventory:
 
 def read_inventory(source: Path | Document, how: Spelling | None = None) -> Inventory:
     """Every channel epoch of a file, or of the files below a folder."""
-    found: list[tuple[str, Epoch]] = []
+    found: Epochs = []
     if isinstance(source, Document):
         found = _epochs(source, how or Spelling())
     else:
@@ -127,7 +128,7 @@ def read_inventory(source: Path | Document, how: Spelling | None = None) -> Inve
     return Inventory(epochs, _one_site_each(sites))
 
 
-def _epochs(document: Document, how: Spelling) -> list[tuple[str, Epoch]]:
+def _epochs(document: Document, how: Spelling) -> Epochs:
     """A station without channels comes as a stream without a channel code."""
     match document.root_tag:
         case "fdsnstationxml":
@@ -135,13 +136,14 @@ def _epochs(document: Document, how: Spelling) -> list[tuple[str, Epoch]]:
         case "seiscomp":
             return read_scml_inventory(document)
         case None:
-            kind = seed_format(document)
-            return read_seed(document, kind) if kind else _station_table(document, how)
+            if kind := seed_format(document):
+                return read_seed(document, kind)
+            return read_sacpz(document) if is_sacpz(document) else _station_table(document, how)
         case other:
             raise InputError(f"{document.name} is not an inventory: it holds <{other}>")
 
 
-def _station_table(document: Document, how: Spelling) -> list[tuple[str, Epoch]]:
+def _station_table(document: Document, how: Spelling) -> Epochs:
     required = ("station", "latitude", "longitude")
     try:
         table = Table(
@@ -149,16 +151,16 @@ def _station_table(document: Document, how: Spelling) -> list[tuple[str, Epoch]]
         )
     except InputError as error:
         raise InputError(
-            f"not StationXML, SCML, dataless SEED, RESP or a table of stations: {error}"
+            "not StationXML, SCML, dataless SEED, RESP, SAC poles and zeros "
+            f"or a table of stations: {error}"
         ) from None
     found = []
     rows = zip(table.texts("network"), table.texts("station"), positions_in(table), strict=True)
     for row, (network, code, position) in enumerate(rows):
-        network, code = f"{network}.{code}".split(".")[-2:]
+        if "." in code and (not network or code.startswith(f"{network}.")):
+            network, code = code.split(".", 1)
         codes = network, code, "", ""
-        found.append(
-            stream_epoch(table.place(row), codes, (None, None), position, None, (None, ""))
-        )
+        found.append(stream_epoch(table.place(row), codes, (None, None), position))
     return found
 
 
