@@ -17,7 +17,7 @@ import obspy
 
 from codakc import InputError
 from codakc.readers.inventory.stations import read_inventory
-from codakc.readers.inventory.survey import STANDINGS, survey
+from codakc.readers.inventory.survey import STANDINGS, Survey
 
 # StationXML, SCML, RESP, dataless SEED and SAC poles and zeros, by their first bytes.
 MARKS = (b"<FDSNStationXML", b"<Inventory", b"B052F04", b"000001V ", b"CONSTANT")
@@ -46,7 +46,7 @@ def tally(paths):
             if any(each.response and each.response.poles for each in epochs)
             or path.name == "inventory.xml"
         ]
-        for each in survey(inventory, streams=streams):
+        for each in Survey().of(inventory, streams):
             found.setdefault((each.stream, each.start_time_s), (each, path))
     return list(found.values())
 

@@ -7,7 +7,7 @@ import pytest
 from obspy.core.inventory import InstrumentSensitivity, Response
 from obspy.io.xseed import Parser
 
-from codakc.kernel.signal.response import counts_per_velocity
+from codakc.kernel.signal.transfer import counts_per_velocity
 from codakc.readers.inventory.stations import read_inventory
 from tests.support.archives import assert_same, classes, reasons
 
@@ -105,6 +105,7 @@ def test_units(sample, clean, unit, size):
             sensor.zeros, factor = [0j, *sensor.zeros], size * omega
         else:
             factor = size
+        sensor.normalization_factor *= size / factor
         overall.input_units = sensor.input_units = unit
         overall.value, sensor.stage_gain = overall.value * factor, sensor.stage_gain * factor
     assert_same(sample.measure(), clean)
@@ -124,7 +125,7 @@ def test_stages_stand_in_for_a_missing_sensitivity(sample, clean):
     assert_same(sample.measure(), clean, within=0.01)
 
 
-def test_contradictions_in_a_response_are_named(sample, clean, caplog):
+def test_contradictions_in_a_response_are_named(sample, caplog):
     def vertical(code):
         return sample.inventory.select(station=code, channel="HHZ")[0][0][0].response
 
@@ -133,7 +134,7 @@ def test_contradictions_in_a_response_are_named(sample, clean, caplog):
     vertical("CLZ").instrument_sensitivity.input_units = "PA"
     vertical("TNS").response_stages = []
     found = classes(sample.measure())
-    assert found["GR.BFO..HHZ"] == classes(clean)["GR.BFO..HHZ"]
+    assert found["GR.BFO..HHZ"] == "no_response"
     assert "GR.BFO..HHZ: its stages multiply to 10 times its sensitivity" in caplog.text
     assert "GR.BUG..HHZ: its sensitivity is per m/s, but its sensor takes M" in caplog.text
     assert found["GR.BUG..HHZ"] == found["GR.TNS..HHZ"] == "no_response"
@@ -185,7 +186,7 @@ def test_real_stationxml_reads_as_obspy_reads_it(data, name):
     assert set(ours.epochs) == set(theirs.get_contents()["channels"])
     for stream, (epoch, *_) in ours.epochs.items():
         channel = theirs.select(*stream.split("."))[0][0][0]
-        assert (epoch.site.latitude_deg, epoch.doubt) == (channel.latitude, "")
+        assert (epoch.site.latitude_deg, epoch.doubts) == (channel.latitude, ())
         assert epoch.response.gain == channel.response.instrument_sensitivity.value
         sensor = channel.response.response_stages[0]
         poles = np.array(sensor.poles) * (

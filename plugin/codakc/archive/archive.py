@@ -91,9 +91,12 @@ class Archive:
         picks = {station: event.picks_at(station) for station in stations}
         for named, found in event.picks.items():
             network, _, code = named.partition(".")
-            if named in picks or (network and network in self.inventory.networks):
+            if named in picks:
                 continue
-            matches = sorted(each for each in stations if each.partition(".")[2] in (code, named))
+            # A code like N.ABCH reads as a network and a station.
+            matches = sorted(each for each in stations if each.partition(".")[2] == named)
+            if not matches and not (network and network in self.inventory.networks):
+                matches = sorted(each for each in stations if each.partition(".")[2] == code)
             if len(matches) == 1:
                 picks[matches[0]] = filled(picks[matches[0]], found)
             elif matches:

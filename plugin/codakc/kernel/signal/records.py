@@ -75,13 +75,15 @@ class Doubt:
     """A flaw in a channel's metadata. ``text`` names the field, and follows the channel's code.
 
     ``rivals`` are the other responses that the metadata could mean. Without any, the doubt has no
-    bound, unless it ``is_settled`` by other fields.
+    bound, unless it ``is_settled`` by other fields. Rivals that ``are_stated`` in the metadata
+    themselves, and are no guess of ours, can take the response's place.
     """
 
     text: str
     rivals: tuple[Response, ...] = ()
     reason: Reason = Reason.NO_RESPONSE
     is_settled: bool = False
+    are_stated: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from codakc.kernel.signal.metadata.ambient import (
-    SUSPECT_MARGINS_DB,
-    Ambient,
-    is_outside,
-    unearthly_noise,
-)
+from codakc.kernel.signal.metadata.ambient import Ambient, unearthly_noise
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Channel, Doubt, Response
 from codakc.kernel.signal.transfer import counts_per_velocity, positive_rows
@@ -28,7 +23,6 @@ CLASS_PER_LG_GAIN = 2.0
 TOLERATED_CLASS = 0.1
 # The noise can choose only between responses that are a hundred times apart.
 SETTLED_BY_NOISE_CLASS = 2 * CLASS_PER_LG_GAIN
-_NEAR_THE_MODELS_DB = (5.0, 5.0)
 
 
 @dataclass(frozen=True)
@@ -109,32 +103,42 @@ def _settled_by_noise(
     channel: Channel, stated: Response, doubts: Sequence[Doubt], band_hz: Band
 ) -> tuple[Response, str]:
     """The one reading of the metadata that leaves the noise within Peterson's models."""
-    readings = [stated]
+    readings = {stated: True}
     for doubt in doubts:
-        apart = {rival: _apart_in_class(stated, rival, band_hz) for rival in doubt.rivals}
-        distant = [rival for rival in apart if apart[rival] >= TOLERATED_CLASS]
-        if not distant or not all(
-            SETTLED_BY_NOISE_CLASS <= apart[rival] < math.inf for rival in distant
-        ):
-            raise _refusal(channel, stated, doubt, band_hz)
-        readings += distant
-    if not channel.segments:
-        return stated, "the noise will decide"
-    if ambient := Ambient.of(channel.segments):
-        excess_db = {reading: ambient.excess_db(reading) for reading in readings}
-        possible = [
-            each for each in readings if not is_outside(excess_db[each], SUSPECT_MARGINS_DB)
-        ]
-        if possible and not is_outside(excess_db[possible[0]], _NEAR_THE_MODELS_DB):
-            chosen = possible[0]
-            if all(_apart_in_class(chosen, each, band_hz) < TOLERATED_CLASS for each in possible):
+        readings |= {rival: doubt.are_stated for rival in doubt.rivals if rival not in readings}
+    candidates = [
+        reading
+        for reading, is_stated in readings.items()
+        if is_stated and _stands_apart(reading, list(readings), band_hz)
+    ]
+    if candidates and all(doubt.rivals for doubt in doubts):
+        if not channel.segments:
+            return stated, "the noise will decide"
+        ambient = Ambient.of(channel.segments)
+        for chosen in candidates:
+            others = [
+                each
+                for each in readings
+                if _apart_in_class(chosen, each, band_hz) >= TOLERATED_CLASS
+            ]
+            if ambient and ambient.bears_out(chosen, others):
                 return chosen, f"the noise bears out {chosen.gain:g} per {chosen.unit}"
-    raise _refusal(channel, stated, doubts[0], band_hz)
+    raise _refusal(channel, stated, doubts, band_hz)
 
 
-def _refusal(channel: Channel, stated: Response, doubt: Doubt, band_hz: Band) -> RejectionError:
-    text = described(doubt, doubt_in_class(stated, doubt, band_hz))
-    return RejectionError(doubt.reason, f"{channel.code}: {text}")
+def _stands_apart(reading: Response, readings: Sequence[Response], band_hz: Band) -> bool:
+    """Whether each of the readings is as good as this one, or far enough off to tell."""
+    apart = (_apart_in_class(reading, other, band_hz) for other in readings)
+    return all(
+        each < TOLERATED_CLASS or SETTLED_BY_NOISE_CLASS <= each < math.inf for each in apart
+    )
+
+
+def _refusal(
+    channel: Channel, stated: Response, doubts: Sequence[Doubt], band_hz: Band
+) -> RejectionError:
+    texts = (described(doubt, doubt_in_class(stated, doubt, band_hz)) for doubt in doubts)
+    return RejectionError(doubts[0].reason, f"{channel.code}: {'; '.join(texts)}")
 
 
 @lru_cache(maxsize=4096)

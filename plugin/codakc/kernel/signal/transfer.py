@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,8 +26,9 @@ def counts_per_velocity(response: Response, frequencies_hz: Floats) -> Complexes
             Reason.NO_RESPONSE,
             f"the gain is given at {response.gain_frequency_hz:g} Hz, where the response vanishes",
         )
-    in_own_unit = shape[:-1] * (response.gain / size_si / shape_at_gain)
-    return np.asarray(in_own_unit * (2j * np.pi * frequencies_hz) ** (derivatives - 1))
+    with np.errstate(all="ignore"):
+        in_own_unit = shape[:-1] * (response.gain / size_si / shape_at_gain)
+        return np.asarray(in_own_unit * (2j * np.pi * frequencies_hz) ** (derivatives - 1))
 
 
 def shape_of(
@@ -40,13 +42,19 @@ def shape_of(
             numerator *= s - zero
         for pole in poles:
             denominator *= s - pole
-        if rows := positive_rows(table):
-            listed_hz, amplitudes, phases_deg = np.array(rows).T
-            logarithms = np.log(amplitudes) + 1j * np.unwrap(np.radians(phases_deg))
-            numerator *= np.exp(np.interp(np.log(frequencies_hz), np.log(listed_hz), logarithms))
+        if table and (logarithms := _logarithms(table)):
+            numerator *= np.exp(np.interp(np.log(frequencies_hz), *logarithms))
         return np.asarray(numerator / denominator)
 
 
 def positive_rows(table: Table) -> Table:
     """The rows that have a logarithm, by rising frequency."""
     return tuple(sorted(row for row in table if row[0] > 0 and row[1] > 0))
+
+
+@lru_cache(maxsize=64)
+def _logarithms(table: Table) -> tuple[Floats, Complexes] | None:
+    if not (rows := positive_rows(table)):
+        return None
+    listed_hz, amplitudes, phases_deg = np.array(rows).T
+    return np.log(listed_hz), np.log(amplitudes) + 1j * np.unwrap(np.radians(phases_deg))

@@ -47,9 +47,7 @@ _HEADING = re.compile(
     re.I,
 )
 # rdseed's names: SAC_PZs_IU_ANMO_BHZ_00_2002.323.21.07.00.0000_2008.182.00.00.00.0000
-_RDSEED_NAME = re.compile(
-    r"SAC_PZs_([^_]*)_([^_]+)_([^_]{3})(?:_([^_.]{0,2}|__))?(?:_(\d{4}\..*))?"
-)
+_RDSEED_NAME = re.compile(r"SAC_PZs_([^_]*)_([^_]+)_([^_]{3})_*([^_.]{0,2})(?:_+(\d{4}\..*))?")
 _STREAM_IN_NAME = re.compile(r"(?:^|\.)(\w{1,2})\.(\w{1,5})\.([\w-]{0,2})\.(\w{3})(?:\.|$)")
 
 
@@ -142,7 +140,7 @@ def _named(name: str) -> dict[str, str]:
     if found := _RDSEED_NAME.fullmatch(name.removesuffix(".gz").rstrip("_")):
         network, station, channel, location, times = found.groups("")
         start, _, end = times.partition("_")
-        values = [network, station, location.strip("_"), channel, start, end]
+        values = [network, station, location, channel, start, end]
         return dict(zip(_HEADINGS, values, strict=False))
     found = _STREAM_IN_NAME.search(name)
     return dict(zip(_HEADINGS, found.groups(), strict=False)) if found else {}
@@ -187,7 +185,8 @@ def _assembled(block: _Block, channel: str) -> Assembled:
 def _doubts_of_header(block: _Block, response: Response, constant_si: float) -> Iterator[Doubt]:
     if "unit" not in block.header:
         in_nanometres = replace(response, gain=response.gain * 1e9)
-        yield Doubt("its file does not say whether CONSTANT is per m or per nm", (in_nanometres,))
+        text = "its file does not say whether CONSTANT is per m or per nm"
+        yield Doubt(text, (in_nanometres,), are_stated=True)
     a0, sensitivity = block.value("a0"), block.value("sensitivity")
     if not (a0 and sensitivity):
         return
@@ -196,7 +195,7 @@ def _doubts_of_header(block: _Block, response: Response, constant_si: float) -> 
     ratio = a0 * sensitivity / size_si / constant_si
     if not agree(ratio, 1.0):
         text = f"its A0 and SENSITIVITY multiply to {abs(ratio):.3g} times its CONSTANT"
-        yield Doubt(text, (replace(response, gain=response.gain * ratio),))
+        yield Doubt(text, (replace(response, gain=response.gain * ratio),), are_stated=True)
     elif derivatives == 1 and response.unit == "m/s" and response.poles:
         # The file does not say at which frequency A0 normalises, but there must be one.
         sizes = abs(a0) * np.abs(shape_of(response.poles, response.zeros, (), SEARCHED_HZ))

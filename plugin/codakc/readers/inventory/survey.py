@@ -1,10 +1,11 @@
 """Every doubt about an inventory's seismic streams, found without a single sample."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from codakc.kernel.signal.metadata.ambient import has_unusual_gain
 from codakc.kernel.signal.metadata.epochs import Epoch
 from codakc.kernel.signal.metadata.orientation import sensor_of
 from codakc.kernel.signal.reasons import RejectionError
@@ -24,7 +25,6 @@ from codakc.readers.waveforms.selection import is_seismic
 Standing = Literal["refused", "noise_decides", "noted", "sound"]
 
 BANDS_HZ = {"power": POWER_BAND_HZ, "peak": PEAK_BAND_HZ}
-_AXES = ("UD", "NS", "EW")
 # From the worst to the best.
 STANDINGS: tuple[Standing, ...] = ("refused", "noise_decides", "noted", "sound")
 
@@ -44,20 +44,47 @@ class Surveyed:
         return station_of(self.stream)
 
 
-def survey(
-    inventory: Inventory,
-    band_hz: Band = POWER_BAND_HZ,
-    time_s: float | None = None,
-    streams: Collection[str] | None = None,
-) -> Iterator[Surveyed]:
-    """The epochs in use at a time, or all. Channels that cannot hold a coda are left out."""
-    for stream in sorted(inventory.epochs if streams is None else streams):
-        # Names of other lengths than SEED's do not tell the kind of channel.
-        if len(codes_of(stream)[3]) == 3 and not is_seismic(stream) and stream[-3:-1] not in _AXES:
-            continue
-        for epoch, when_s in _in_use(inventory, stream, time_s):
-            channel = inventory.channels_at(sensor_of(stream), when_s, record_s=0.0)[stream]
-            yield Surveyed(stream, epoch.start_time_s, epoch.end_time_s, *_judged(channel, band_hz))
+@dataclass(frozen=True)
+class Survey:
+    """Of the epochs in use at ``time_s``, or of all."""
+
+    band_hz: Band = POWER_BAND_HZ
+    time_s: float | None = None
+    gain_only: bool = False
+
+    def of(self, inventory: Inventory, streams: Iterable[str] | None = None) -> Iterator[Surveyed]:
+        """Channels that cannot hold a coda are left out."""
+        for stream in sorted(
+            filter(_may_hold_coda, inventory.epochs if streams is None else streams)
+        ):
+            for epoch, when_s in _in_use(inventory, stream, self.time_s):
+                channel = inventory.channels_at(sensor_of(stream), when_s, record_s=0.0)[stream]
+                yield Surveyed(stream, epoch.start_time_s, epoch.end_time_s, *self._judged(channel))
+
+    def _judged(self, channel: Channel) -> tuple[Standing, tuple[str, ...]]:
+        response = channel.response
+        sizes = {
+            doubt: doubt_in_class(response, doubt, self.band_hz) if response else math.inf
+            for doubt in channel.doubts
+        }
+        doubts = tuple(described(doubt, size) for doubt, size in sizes.items())
+        try:
+            judge_response(channel, self.gain_only, self.band_hz)
+        except RejectionError as rejection:
+            is_named = any(doubt.text in rejection.detail for doubt in sizes)
+            return "refused", doubts if is_named else (rejection.detail, *doubts)
+        if any(size >= TOLERATED_CLASS for size in sizes.values()):
+            return "noise_decides", doubts
+        if response and has_unusual_gain(response):
+            unusual = f"its sensitivity of {response.gain:g} per {response.unit} is unusual"
+            return "noise_decides", (unusual, *doubts)
+        return "noted" if doubts else "sound", doubts
+
+
+def _may_hold_coda(stream: str) -> bool:
+    """Only SEED's names tell the kind of channel."""
+    code = codes_of(stream)[3]
+    return len(code) != 3 or code.startswith(("UD", "NS", "EW")) or is_seismic(stream)
 
 
 def _in_use(inventory: Inventory, stream: str, time_s: float | None) -> list[tuple[Epoch, float]]:
@@ -75,20 +102,3 @@ def _in_use(inventory: Inventory, stream: str, time_s: float | None) -> list[tup
         if epoch := inventory.epoch_at(stream, when_s):
             chosen[epoch] = when_s
     return list(chosen.items())
-
-
-def _judged(channel: Channel, band_hz: Band) -> tuple[Standing, tuple[str, ...]]:
-    response = channel.response
-    sizes = {
-        doubt: doubt_in_class(response, doubt, band_hz) if response else math.inf
-        for doubt in channel.doubts
-    }
-    doubts = tuple(described(doubt, size) for doubt, size in sizes.items())
-    try:
-        judge_response(channel, False, band_hz)
-    except RejectionError as rejection:
-        is_named = any(doubt.text in rejection.detail for doubt in sizes)
-        return "refused", doubts if is_named else (rejection.detail, *doubts)
-    if any(size >= TOLERATED_CLASS for size in sizes.values()):
-        return "noise_decides", doubts
-    return "noted" if doubts else "sound", doubts

@@ -19,10 +19,11 @@ LOW_MODEL_DB, HIGH_MODEL_DB = -167.5, -117.0
 PIECE_S = 5.0
 LINES = np.arange(4, 10)
 FIRST_PIECES = 8
-# How far outside the models the noise must be to rule a response out. Aftershocks raise it by
+# How far below and above the models the noise rules a response out. Aftershocks raise it by
 # 40 dB, so a response that nothing else speaks against is given much more room.
 SUSPECT_MARGINS_DB = (10.0, 15.0)
 USUAL_MARGINS_DB = (15.0, 50.0)
+WITHIN_MARGINS_DB = (5.0, 5.0)
 # In counts per m/s. Below lies the gain of a digitiser alone, or of a sensor alone.
 USUAL_GAINS = (5e6, 5e10)
 # A dead sensor is too quiet as well, but it shows no earthquake.
@@ -76,16 +77,22 @@ class Ambient:
         below_db = levels_db[len(levels_db) // 2] - LOW_MODEL_DB
         return float(above_db if above_db > 0 else min(below_db, 0.0))
 
+    def bears_out(self, response: Response, others: Sequence[Response]) -> bool:
+        """Whether one response leaves the noise within the models, and the others far outside."""
+        return not _is_outside(self.excess_db(response), WITHIN_MARGINS_DB) and all(
+            _is_outside(self.excess_db(other), SUSPECT_MARGINS_DB) for other in others
+        )
 
-def is_outside(excess_db: float, margins_db: tuple[float, float]) -> bool:
+
+def _is_outside(excess_db: float, margins_db: tuple[float, float]) -> bool:
     return not -margins_db[0] <= excess_db <= margins_db[1]
 
 
 def unearthly_noise(segments: Sequence[Segment], response: Response, suspect: bool) -> str | None:
     """What is wrong with the noise that this response makes of the samples, if anything."""
-    margins_db = SUSPECT_MARGINS_DB if suspect or _has_unusual_gain(response) else USUAL_MARGINS_DB
+    margins_db = SUSPECT_MARGINS_DB if suspect or has_unusual_gain(response) else USUAL_MARGINS_DB
     start = Ambient.of(segments)
-    if start is None or not is_outside(excess_db := start.excess_db(response), margins_db):
+    if start is None or not _is_outside(excess_db := start.excess_db(response), margins_db):
         return None
     # The record may begin within an earthquake, or hold none.
     levels_db = (Ambient.of(segments, None) or start).levels_db(response)
@@ -102,7 +109,8 @@ def unearthly_noise(segments: Sequence[Segment], response: Response, suspect: bo
     )
 
 
-def _has_unusual_gain(response: Response) -> bool:
+def has_unusual_gain(response: Response) -> bool:
+    """Whether a velocity sensor has the gain of a digitiser alone, or one as far off."""
     size_si, derivatives = parse_unit(response.unit)
     is_usual = USUAL_GAINS[0] < abs(response.gain) / size_si < USUAL_GAINS[1]
     # A gain of 1 stands for records that are ground motion already.

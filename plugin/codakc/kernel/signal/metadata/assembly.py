@@ -152,11 +152,11 @@ def _doubts_of_gain(
     own, sensors = motion_unit(response.unit), motion_unit(sensor.input_unit)
     if sensors and sensors != own and product is None:
         text = f"its sensitivity is per {response.unit}, but its sensor takes {sensor.input_unit}"
-        yield Doubt(text, (replace(response, unit=sensor.input_unit),))
+        yield Doubt(text, (replace(response, unit=sensor.input_unit),), are_stated=True)
     is_confirmed = agree(product or 0.0, response.gain)
     if product and not is_confirmed and not _is_confirmed_as_written(response, stages):
         text = f"its stages multiply to {abs(product / response.gain):.3g} times its sensitivity"
-        yield Doubt(text, (replace(response, gain=product),))
+        yield Doubt(text, (replace(response, gain=product),), are_stated=True)
     frequency_hz = response.gain_frequency_hz
     is_sensors = frequency_hz in (sensor.frequency_hz, sensor.a0_frequency_hz)
     if frequency_hz != overall.frequency_hz and not (is_confirmed and is_sensors):

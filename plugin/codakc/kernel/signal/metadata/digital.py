@@ -80,8 +80,14 @@ def _is_whole_low_pass(taps: Sequence[float]) -> bool:
 
 def _fault(digital: DigitalFilter) -> str:
     if not _is_recursive(digital):
-        # Far more often the filter of another rate than a real one, and ruinous to invert.
-        return "" if _is_low_cut(digital) else "is a low-pass that cuts into the recorded band"
+        if not _is_low_cut(digital):
+            # Far more often the filter of another rate than a real one, and ruinous to invert.
+            return "is a low-pass that cuts into the recorded band"
+        # The first coefficients of any filter add up to nothing, as a low-cut's do.
+        sizes = np.abs(digital.numerators)
+        passes = np.abs(np.fft.rfft(digital.numerators, 4 * len(sizes))).max() > 0.7
+        is_whole = passes and np.allclose(sizes, sizes[::-1], rtol=1e-3)
+        return "" if is_whole else "looks like part of a filter"
     poles = np.array(digital.poles) if digital.poles else np.roots(digital.denominators)
     return "has a pole outside the unit circle" if np.any(np.abs(poles) > 1.0001) else ""
 

@@ -71,7 +71,11 @@ def _differences(
             rival = _with_shape_of(epoch.response, rival)
         is_same_shape = replace(rival, gain=1.0) == replace(epoch.response, gain=1.0)
         gains = f"gain, {epoch.response.gain:g} against {rival.gain:g}"
-        yield Doubt(f"{both} and differ in {gains if is_same_shape else 'response'}", (rival,))
+        yield Doubt(
+            f"{both} and differ in {gains if is_same_shape else 'response'}",
+            (rival,),
+            are_stated=True,
+        )
     if epoch.site and other.site:
         positions_deg = [
             (each.latitude_deg, each.longitude_deg) for each in (epoch.site, other.site)
