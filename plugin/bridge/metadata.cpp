@@ -11,12 +11,18 @@ namespace {
 using namespace Seiscomp::DataModel;
 using Seiscomp::Core::Time;
 
+// An arrival that says nothing of its weight is used.
+bool isUsed(const Arrival &arrival) {
+    return !ifSet([&] { return !arrival.timeUsed(); }).as<bool>() &&
+           !ifSet([&] { return arrival.weight() <= 0; }).as<bool>();
+}
+
 List picksAt(const Origin &origin, const Station &station) {
     List picks;
     for (size_t index = 0; index < origin.arrivalCount(); ++index) {
         const Arrival *arrival = origin.arrival(index);
         const Pick *pick = Pick::Find(arrival->pickID());
-        if (pick && pick->waveformID().stationCode() == station.code() &&
+        if (pick && isUsed(*arrival) && pick->waveformID().stationCode() == station.code() &&
             pick->waveformID().networkCode() == station.network()->code()) {
             picks.push_back(Fields{{"phase", arrival->phase().code()},
                                    {"time_s", posixSeconds(pick->time().value())}});

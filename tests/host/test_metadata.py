@@ -11,6 +11,8 @@ from obspy.core.inventory.response import PolesZerosResponseStage
 from codakc.host.processors.messages import channels_of
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.response import usable_response
+from codakc.readers.inventory import stations
+from codakc.readers.inventory.survey import Survey
 from testbed.quakes import read_inventory
 from tests.support.instruments import decimation
 
@@ -27,10 +29,10 @@ def spoiled(host, quake, tmp_path):
     """Four stations to refuse, and two whose true class can still be had."""
     inventory = copy.deepcopy(read_inventory(quake.source / "inventory.xml"))
     stream = obspy.read(quake.waveforms)
-    stations = {station.code: station for network in inventory for station in network}
+    by_code = {station.code: station for network in inventory for station in network}
     vertical = {
         code: station.select(channel="HHZ", time=quake.time).channels
-        for code, station in stations.items()
+        for code, station in by_code.items()
     }
     response = {code: found[0].response for code, found in vertical.items() if found}
     response["CLC"].instrument_sensitivity.value /= 2
@@ -38,7 +40,7 @@ def spoiled(host, quake, tmp_path):
     later.start_date = quake.time - 86400
     later.response.instrument_sensitivity.value *= 16
     later.response.response_stages[0].stage_gain *= 16
-    stations["CCC"].channels.append(later)
+    by_code["CCC"].channels.append(later)
     response["DAW"].response_stages[0].poles = response["DAW"].response_stages[0].zeros = []
     sensor = response["MPM"].response_stages[0]
     sensor.poles = [-20 + 20j, -20 - 20j, *(pole for pole in sensor.poles if abs(pole) > 1)]
@@ -110,3 +112,10 @@ def test_a_released_bridge_is_understood_and_held_to_the_rules():
     (channel,) = channels_of(released_request("HHZ", poles=None, zeros=None))
     with pytest.raises(RejectionError, match="no poles and zeros"):
         usable_response(channel, gain_only=False)
+
+
+@pytest.mark.parametrize("name", ["byron-2019", "samos-2020"])
+def test_seiscomps_own_conversion_raises_no_doubt(installed, data, tmp_path, name):
+    installed.run("fdsnxml2inv", data / name / "inventory.xml", tmp_path / "inventory.xml")
+    found = Survey().of(stations.read_inventory(tmp_path / "inventory.xml"))
+    assert {each.standing for each in found} == {"sound"}

@@ -32,6 +32,7 @@ def test_the_vertical_is_measured(tmp_path, true_kc, codes, dips_deg):
         (("HHZ", "HHN", "HHE"), (0, -90, 0), "name says that it is vertical, but its dip is 0°"),
         (("HHZ", "HHN", "HHE"), (-45, 0, 0), "but its dip is -45°"),
         (("HH3", "HH1", "HH2"), (None, None, None), "neither its name nor its dip"),
+        (("HH3", "HH1", "HH2"), (-90, -90, 0), "no vertical|the vertical too"),
         (("HHU", "HHV", "HHW"), (-35.3, -35.3, -35.3), "no vertical|neither vertical nor"),
     ],
     ids=str,

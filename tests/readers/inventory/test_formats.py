@@ -65,6 +65,13 @@ def test_a_missing_type_of_poles_is_not_taken_for_radians(station, true_kc):
     assert "in Hz or in rad/s" in detail(station, station.scml_file(untyped))
 
 
+def test_an_empty_scml_sensor_is_flat_only_if_it_is_the_whole_channel(station, true_kc):
+    station.sensor.poles, station.sensor.zeros = [], []
+    assert "no poles and zeros" in detail(station, station.scml_file())
+    station.sensor.stage_gain, station.digitiser.stage_gain = station.sensitivity.value, 1
+    assert station.record(inventory=station.scml_file())["kc"] == true_kc
+
+
 def test_scml_units_and_references_must_hold(station):
     accelerometer = station.scml_file(("<unit>M/S", "<unit>M/S**2"))
     assert "its sensor takes M/S**2" in detail(station, accelerometer)

@@ -223,6 +223,19 @@ def two_lists(station):
     station.renumber()
 
 
+@refused("list whose amplitude .* is 0.0")
+def list_with_the_data_sheet_gain_filed_under_1_hz(station):
+    station.list_geophone(FINE_HZ).stage_gain_frequency = station.sensitivity.frequency = 1.0
+
+
+@right
+def list_that_holds_the_gain(station):
+    listed = station.list_geophone(FINE_HZ)
+    for row in listed.response_list_elements:
+        row.amplitude = 1500 * float(row.amplitude)
+    listed.stage_gain = 1.0
+
+
 @refused("covers only 3-40 Hz")
 def list_that_begins_above_the_band(station):
     station.list_geophone(np.geomspace(3, 40, 30))
@@ -335,7 +348,7 @@ def samples_in_nanometres_per_second(station):
     rescale(station, 1e9 / station.sensitivity.value)
 
 
-@refused("may be ground motion; --waveform-unit")
+@refused("may be ground motion, not counts; --waveform-unit")
 def samples_corrected_and_filtered(station):
     smooth(station)
     station.trace.data -= station.trace.data.mean()

@@ -49,8 +49,7 @@ def judge_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND
             response, outcome = _settled_by_noise(channel, stated, serious, band_hz)
         is_suspect = any(doubt.reason is Reason.UNKNOWN_UNIT for doubt in sizes)
         if wrong := unearthly_noise(channel.segments, response, is_suspect):
-            reason = Reason.UNKNOWN_UNIT if is_suspect else Reason.NO_RESPONSE
-            raise RejectionError(reason, f"{channel.code}: {wrong}")
+            raise RejectionError(Reason.UNKNOWN_UNIT, f"{channel.code}: {wrong}")
     doubts = (
         f"{channel.code}: {described(doubt, size)}" + (f"; {outcome}" if doubt in serious else "")
         for doubt, size in sizes.items()

@@ -20,7 +20,6 @@ from codakc.readers.inventory.epochs import Epochs, stream_epoch
 from codakc.readers.text.dates import only_reading_s
 from codakc.readers.text.decoding import decode
 from codakc.readers.text.documents import Document
-from codakc.readers.text.files import wide_encoding
 from codakc.readers.text.numbers import parse_number
 
 MAX_ROOTS = 100
@@ -75,8 +74,7 @@ class _Block:
 
 
 def is_sacpz(document: Document) -> bool:
-    text = document.head.decode(wide_encoding(document.head) or "utf-8-sig", errors="replace")
-    return len({word.upper() for word in _KEYWORD.findall(text)}) >= 2
+    return len({word.upper() for word in _KEYWORD.findall(document.head_text)}) >= 2
 
 
 def read_sacpz(document: Document) -> Epochs:

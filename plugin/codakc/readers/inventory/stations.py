@@ -146,6 +146,8 @@ def _epochs(document: Document, how: Spelling) -> Epochs:
 def _station_table(document: Document, how: Spelling) -> Epochs:
     required = ("station", "latitude", "longitude")
     try:
+        if not how.encoding:
+            document.require_text()
         table = Table(
             document.name, document.whole(MAX_TABLE_BYTES), STATION_COLUMNS, required, how
         )

@@ -6,6 +6,7 @@ it tells nothing of a factor of ten, but it does expose a factor of a thousand.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,7 +35,7 @@ LEAST_SIGNAL_DB = 15.0
 class Ambient:
     """The spectral density of the counts at 0.8-1.8 Hz, with a row for each piece of a record."""
 
-    frequencies_hz: Floats
+    spacing_hz: float
     densities: Floats
 
     @classmethod
@@ -51,24 +52,22 @@ class Ambient:
         chosen = [first] if pieces else usable
         rate_hz = first.sample_rate_hz
         length = round(PIECE_S * rate_hz)
-        window = np.hanning(length)
         rows = []
         for segment in (each for each in chosen if each.sample_rate_hz == rate_hz):
             count = min((len(segment.counts) - 2) // length, pieces or len(segment.counts))
-            # Differences keep the microseism from leaking into these lines.
-            curvature = np.diff(np.asarray(segment.counts[: count * length + 2], dtype=float), 2)
-            rows.append(np.fft.rfft(curvature.reshape(count, length) * window)[:, LINES])
-        undone = (2 * np.sin(np.pi * LINES / length)) ** 4 * rate_hz * (window @ window) / 2
-        densities = np.abs(np.concatenate(rows)) ** 2 / undone
+            counts = np.asarray(segment.counts[: count * length + 2], dtype=float)
+            # Second differences keep the microseism from leaking into these lines.
+            steps = counts[1:] - counts[:-1]
+            rows.append((steps[1:] - steps[:-1]).reshape(count, length) @ _waves(length))
+        squares = np.concatenate(rows) ** 2 / rate_hz
+        densities = squares[:, : len(LINES)] + squares[:, len(LINES) :]
         densities = densities[(densities > 0).all(axis=1)]
-        return cls(LINES * rate_hz / length, densities) if len(densities) else None
+        return cls(rate_hz / length, densities) if len(densities) else None
 
     def levels_db(self, response: Response) -> Floats:
         """The ground's acceleration in each piece, from the quietest to the loudest."""
-        sizes = np.abs(counts_per_velocity(response, self.frequencies_hz))
         with np.errstate(all="ignore"):
-            weights = (2 * np.pi * self.frequencies_hz / sizes) ** 2 / len(sizes)
-            return np.sort(10 * np.log10(self.densities @ weights))
+            return np.sort(10 * np.log10(self.densities @ _weights(response, self.spacing_hz)))
 
     def excess_db(self, response: Response) -> float:
         """How far the noise is above the high model, or, if negative, below the low one."""
@@ -82,6 +81,23 @@ class Ambient:
         return not _is_outside(self.excess_db(response), WITHIN_MARGINS_DB) and all(
             _is_outside(self.excess_db(other), SUSPECT_MARGINS_DB) for other in others
         )
+
+
+@lru_cache(maxsize=16)
+def _waves(length: int) -> Floats:
+    """Tapered cosines and sines of the lines, scaled to undo the taper and the differences."""
+    window = np.hanning(length)
+    scale = np.sqrt(2 / (window @ window)) / (2 * np.sin(np.pi * LINES / length)) ** 2
+    waves = window[:, None] * scale * np.exp(2j * np.pi * np.outer(range(length), LINES) / length)
+    return np.hstack([waves.real, waves.imag])
+
+
+@lru_cache(maxsize=1024)
+def _weights(response: Response, spacing_hz: float) -> Floats:
+    """From the lines' densities in counts to their mean in acceleration."""
+    frequencies_hz = LINES * spacing_hz
+    sizes = np.abs(counts_per_velocity(response, frequencies_hz))
+    return np.asarray((2 * np.pi * frequencies_hz / sizes) ** 2 / len(LINES))
 
 
 def _is_outside(excess_db: float, margins_db: tuple[float, float]) -> bool:

@@ -56,7 +56,7 @@ def _assemble(
 
     doubts = list(_doubts_of_gain(response, overall, stages, product))
     # Records that are ground motion already are described by a gain from motion to motion.
-    if motion_unit(overall.output_unit) is None:
+    if motion_unit(overall.output_unit) is None or _ends_in_counts(stages):
         lack = lacking_shape(response, stages, motion[1])
         if lack and not is_declared_flat(stages, frequency_hz, channel):
             return _flat(response, lack, doubts)

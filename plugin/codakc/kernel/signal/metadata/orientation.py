@@ -42,7 +42,12 @@ def orientations(dips_deg: Mapping[str, float | None]) -> dict[str, Orientation]
     steep = [code for code, axis in dipped.items() if axis == "vertical"]
     level = [code for code, axis in dipped.items() if axis == "horizontal"]
     settled: tuple[Doubt, ...] = ()
-    if len(steep) == 2 and len(level) < 2 and not any(named[code] == "vertical" for code in steep):
+    lying = [
+        code
+        for code in steep
+        if named[code] == "horizontal" or (not named[code] and (dips_deg[code] or 0) > 0)
+    ]
+    if len(steep) == len(lying) == 2 and len(level) < 2:
         # SAC counts from the vertical, and converters copy its angle.
         dipped = {code: _TURNED[axis] for code, axis in dipped.items()}
         settled = (Doubt("its sensor's dips are counted from the vertical", is_settled=True),)
@@ -63,7 +68,7 @@ def orientations(dips_deg: Mapping[str, float | None]) -> dict[str, Orientation]
         has_rival = axis == "vertical" and not named[code] and len(verticals) > 1
         if axis == "oblique" or dipped.get(code, axis) != axis or has_rival:
             doubts = (_refusal(_contradiction(dips_deg[code], axis, has_rival)),)
-        elif axis is None and not verticals and not set(letters.values()) <= {"1", "2"}:
+        elif axis is None and not verticals and not set(letters.values()) <= set("12XY"):
             doubts = (_refusal("neither its name nor its dip says whether it is the vertical"),)
         is_likeliest = axis is None and not verticals and letters[code] == "3"
         found[code] = Orientation((axis == "vertical" and not has_rival) or is_likeliest, doubts)

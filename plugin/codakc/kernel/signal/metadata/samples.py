@@ -11,7 +11,7 @@ from codakc.kernel.signal.units import motion_unit
 
 LOOKED_AT = 2000
 PIECES = 8
-_NOT_WHOLE = "its samples are not whole counts"
+_NOT_WHOLE = "its samples are not whole numbers"
 
 
 def with_doubt_of_samples(channel: Channel) -> Channel:
@@ -41,7 +41,7 @@ def _doubt(response: Response, quantum: float | None, values: Floats) -> Doubt:
         return Doubt(text, reason=Reason.UNKNOWN_UNIT, is_settled=True)
     _, derivatives = motion_unit(response.unit) or (1.0, 1)
     units = ["nm/s", "um/s", *(["nm/s^2", "cm/s^2"] if derivatives == 2 else [])]
-    text = f"{_NOT_WHOLE}, and may be ground motion; --waveform-unit says what they are"
+    text = f"{_NOT_WHOLE}, and may be ground motion, not counts; --waveform-unit says which"
     return Doubt(text, tuple(Response(1.0, unit) for unit in units), Reason.UNKNOWN_UNIT)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from codakc.kernel.signal.metadata.assembly import Assembled, assemble
-from codakc.kernel.signal.metadata.stages import DigitalFilter, Stage, unfolded
+from codakc.kernel.signal.metadata.stages import DigitalFilter, Stage, agree, unfolded
 from codakc.kernel.signal.records import Doubt
 
 # Converters give a datalogger the gain 1 if they know none. No real one is below this.
@@ -95,10 +95,15 @@ def _assembled(
     # Without the sensor's shape, the datalogger's filters must not pass for a response.
     if stream.sensor is None:
         return assemble(overall, [])
+    sensor = replace(stream.sensor, gain=sensor_gain, input_unit=stream.sensor_unit)
+    is_alone = not (stream.analogue_chain or stream.digital_chain) and datalogger_gain in (None, 1)
+    if is_alone and agree(sensor_gain or 0.0, stream.gain or 0.0):
+        whole = replace(sensor, input_unit=sensor.input_unit or stream.unit, output_unit="counts")
+        return assemble(overall, [whole], stream.code, stream.rate_hz)
     if datalogger_gain == 1 and not _needs_no_digitiser(stream, sensor_gain):
         datalogger_gain = None
     stages = [
-        replace(stream.sensor, gain=sensor_gain, input_unit=stream.sensor_unit),
+        sensor,
         *(stage or Stage() for stage in stream.analogue_chain),
         Stage(gain=datalogger_gain, output_unit="counts"),
         *(

@@ -37,7 +37,10 @@ def faults_of(stage: Stage) -> Iterator[Fault]:
 
 
 def a0_misfit(stage: Stage) -> float | None:
-    """A0 times the roots' size at the normalisation frequency: 1, if they agree."""
+    """A0 times the roots' size at the normalisation frequency, or a list's own size: ideally 1."""
+    if stage.table and stage.frequency_hz:
+        size = stage.size_at(stage.frequency_hz)
+        return 1.0 if agree(size, stage.gain or 1.0) else size
     frequency_hz = stage.frequency_hz if stage.a0_frequency_hz is None else stage.a0_frequency_hz
     if not stage.a0 or frequency_hz is None:
         return None
@@ -131,6 +134,9 @@ def _of_table(stage: Stage) -> Iterator[Fault]:
     if len(rows) < 2 or any(row[1] < 0 for row in stage.table):
         yield Fault("has a response list whose amplitudes are missing, or negative as if in dB")
         return
+    if not agree(misfit := a0_misfit(stage) or 1.0, 1.0):
+        text = f"has a response list whose amplitude at the gain's frequency is {misfit:.3g}, not 1"
+        yield Fault(text, (stage,), gain_may_move=True)
     (low_hz, low, _), (high_hz, high, _) = rows[0], rows[-1]
     drop = 1e-3**STEEPEST_SLOPE
     longer = (low_hz / 1e3, low * drop, 0.0), *rows, (high_hz * 1e3, high * drop, 0.0)

@@ -114,7 +114,8 @@ def plateau_hz(shaped: Stage | Response) -> float | None:
         sizes = np.abs(shape_of(shaped.poles, shaped.zeros, shaped.table, SEARCHED_HZ))
         slopes = np.gradient(np.log(sizes), np.log(SEARCHED_HZ))
     peaks = (slopes > 0) & (np.append(slopes[1:], 1.0) < 0)
-    flat_hz = SEARCHED_HZ[(np.abs(slopes) < _FLAT_SLOPE) | peaks]
+    is_listed = min(shaped.table, default=(0.0,))[0] <= SEARCHED_HZ
+    flat_hz = SEARCHED_HZ[((np.abs(slopes) < _FLAT_SLOPE) | peaks) & is_listed]
     return float(flat_hz[np.argmin(np.abs(np.log(flat_hz)))]) if len(flat_hz) else None
 
 
