@@ -37,6 +37,9 @@
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
+        <parameter name="trustMetadata" type="boolean" default="false">
+          <description>Vouch for the station: use its stated sensitivity, poles and zeros, even if its metadata contradict themselves or the noise. On the command line: --trust-metadata NET.STA.</description>
+        </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
           <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
@@ -87,6 +90,9 @@
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
+        </parameter>
+        <parameter name="trustMetadata" type="boolean" default="false">
+          <description>Vouch for the station: use its stated sensitivity, poles and zeros, even if its metadata contradict themselves or the noise. On the command line: --trust-metadata NET.STA.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
           <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
@@ -147,6 +153,9 @@
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
         </parameter>
+        <parameter name="trustMetadata" type="boolean" default="false">
+          <description>Vouch for the station: use its stated sensitivity, poles and zeros, even if its metadata contradict themselves or the noise. On the command line: --trust-metadata NET.STA.</description>
+        </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
           <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>
         </parameter>
@@ -200,6 +209,9 @@
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
+        </parameter>
+        <parameter name="trustMetadata" type="boolean" default="false">
+          <description>Vouch for the station: use its stated sensitivity, poles and zeros, even if its metadata contradict themselves or the noise. On the command line: --trust-metadata NET.STA.</description>
         </parameter>
         <parameter name="extraWait" type="double" unit="s" default="60" range="0:600">
           <description>How much data scamp requests beyond the first window, in case that window is spoiled or a vote is open. sccoda always reads the whole coda.</description>

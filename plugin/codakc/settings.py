@@ -182,6 +182,15 @@ class Settings:
         "Take a sensor that has a gain but no response to be flat, instead of rejecting it. "
         "Wrong for short-period sensors.",
     )
+    trust_metadata: bool = setting(
+        False,
+        "trustMetadata",
+        "boolean",
+        "amplitude",
+        "Vouch for the station: use its stated sensitivity, poles and zeros, even if its metadata "
+        "contradict themselves or the noise. On the command line: --trust-metadata NET.STA.",
+        host_only=True,
+    )
     extra_wait_s: float = setting(
         60.0,
         "extraWait",

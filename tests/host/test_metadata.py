@@ -2,6 +2,7 @@
 
 import copy
 import re
+import shutil
 
 import numpy as np
 import obspy
@@ -13,6 +14,7 @@ from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.response import usable_response
 from codakc.readers.inventory import stations
 from codakc.readers.inventory.survey import Survey
+from testbed.commands import codakc
 from testbed.quakes import read_inventory
 from tests.support.instruments import decimation
 
@@ -119,3 +121,27 @@ def test_seiscomps_own_conversion_raises_no_doubt(installed, data, tmp_path, nam
     installed.run("fdsnxml2inv", data / name / "inventory.xml", tmp_path / "inventory.xml")
     found = Survey().of(stations.read_inventory(tmp_path / "inventory.xml"))
     assert {each.standing for each in found} == {"sound"}
+
+
+@pytest.mark.parametrize("module", ["scamp_kc", "sccoda"])
+def test_a_binding_vouches_for_a_station(host, quake, spoiled, module):
+    host.bind("CI.CLC", "amplitudes.Ac100.trustMetadata = true")
+    classes = host.process(quake, [module]).bulletin.stations("Kc")
+    # Its sensitivity was halved, which is what the operator vouches for.
+    assert classes["CI.CLC"] - spoiled["CI.CLC"] == pytest.approx(0.5, abs=0.1)
+    assert "CI.CCC" not in classes
+
+
+def test_check_names_the_doubtful_streams(host, quake, spoiled):
+    (host.root / "etc/inventory").mkdir()
+    shutil.copy(quake.inventory, host.root / "etc/inventory/network.xml")
+    host.bind("CI.MPM", "amplitudes.Ac100.trustMetadata = true")
+    run = codakc("check", "--seiscomp-root", host.root)
+    assert run.status == 0, run.out
+    assert dict(re.findall(r"Note: (\S+)\.\.HHZ will (not|count only)", run.out)) == {
+        "CI.CCC": "not",
+        "CI.CLC": "not",
+        "CI.DAW": "not",
+        "CI.GSC": "count only",
+    }
+    assert REFUSED["CI.CLC"] in run.out

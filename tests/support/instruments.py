@@ -65,6 +65,11 @@ class Station(Sample):
         (found,) = self.measure(*flags, **files)["stations"]
         return found
 
+    def output(self, *flags):
+        run = self.run(*flags)
+        assert run.status == 0, run.err
+        return run.out
+
     def filter(self, response_at):
         """Pass the counts through a response, given as a function of frequency."""
         size = 2 * len(self.trace)

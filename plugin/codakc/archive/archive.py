@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from codakc.errors import InputError
 from codakc.kernel.signal.metadata.orientation import sensor_of
 from codakc.kernel.signal.metadata.samples import with_doubt_of_samples
 from codakc.kernel.signal.reasons import Reason
@@ -23,9 +24,15 @@ from codakc.readers.inventory.stations import Inventory
 from codakc.readers.notices import warn_once
 from codakc.readers.waveforms.file_index import WaveformSource
 from codakc.readers.waveforms.miniseed import Streams
+from codakc.textfiles import counted
 
 DEFAULT_SPAN_S = (-60.0, 620.0)
 COUNTS = "counts"
+
+
+def notes_of(event: Event) -> tuple[str, ...]:
+    """Cautions on an event's result, like ``not_existing``, that come from the catalogue."""
+    return () if event.is_real else (event.type.replace(" ", "_"),)
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,17 @@ class Archive:
             channels = tuple(self._channel(each, listed[each], streams[each]) for each in members)
             records.append(Record(sensor, site, channels, picks[station]))
         return records
+
+    def without_unreal_events(self) -> "Archive":
+        """For a calibration, which false and repeated events would mislead."""
+        real = [event for event in self.events if event.is_real]
+        if len(real) == len(self.events):
+            return self
+        if not real:
+            raise InputError("every event is typed as not existing or as a duplicate")
+        count = counted(len(self.events) - len(real), "event")
+        warn_once(f"typed as not existing or as a duplicate, and left out: {count}")
+        return replace(self, events=real)
 
     @property
     def _is_corrected(self) -> bool:

@@ -5,7 +5,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +18,12 @@ from codakc.calibration.energy_class.writer import calibration_text
 from codakc.calibration.energy_class.zones import read_zones
 from codakc.calibration.spectrum.model import Tie
 from codakc.cli.inputs import add_input_arguments, open_archive
-from codakc.cli.options import add_setting_arguments, refuse_to_overwrite
+from codakc.cli.options import (
+    add_setting_arguments,
+    add_trust_argument,
+    refuse_to_overwrite,
+    trusted_stations,
+)
 from codakc.cli.spectral_fit import SpectralFit, add_fit_arguments, refuse_fit_arguments
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer, Harvest
@@ -76,6 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_fit_arguments(parser)
     add_setting_arguments(parser, SETTINGS)
+    add_trust_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -89,7 +95,8 @@ def run(arguments: argparse.Namespace) -> None:
     # Opened first, so that a folder that cannot be written is found before hours of measuring.
     with ExitStack() as stack:
         files = {kind: stack.enter_context(whole_file(path)) for kind, path in paths.items()}
-        archive = open_archive(arguments)
+        archive = open_archive(arguments).without_unreal_events()
+        archive = replace(archive, trusted=trusted_stations(arguments, archive.inventory.stations))
         level = Tie.PHYSICS if Tie.PHYSICS.value in arguments.tie else Tie.MOMENTS
         spectra = SpectralFit(arguments, archive, level) if arguments.spectra else None
         reading = _Reading(archive, arguments.jobs, spectra)

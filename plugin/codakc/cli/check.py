@@ -4,6 +4,7 @@ import argparse
 
 from codakc.cli.host_options import add_root_argument, opened_installation
 from codakc.host.setup.checks.bridge import check_bridge
+from codakc.host.setup.checks.inventory import check_inventory
 from codakc.host.setup.checks.settings import check_settings
 from codakc.host.setup.configuration import read_configuration
 from codakc.host.setup.installation import Installation
@@ -27,6 +28,7 @@ def report(installation: Installation) -> int:
     findings = [
         *check_bridge(installation, configuration),
         *check_settings(installation, configuration),
+        *check_inventory(installation, configuration),
     ]
     for finding in findings:
         print(f"{'Problem' if finding.serious else 'Note'}: {finding.cause}.")

@@ -16,6 +16,7 @@ from codakc.version import __version__
 COMMANDS = {
     "demo": "measure a simulated Kamchatka earthquake",
     "measure": "measure Ac100 and Kc in an archive",
+    "inventory": "list the streams whose metadata are in doubt",
     "calibrate": "fit curves and station terms to a network's own archive",
     "bind": "put a calibration into SeisComP's bindings",
     "monitor": "watch each station's coda level over the years",

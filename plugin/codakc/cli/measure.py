@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from codakc.archive.archive import Archive
+from codakc.archive.archive import Archive, notes_of
 from codakc.archive.event_loop import for_each_event
 from codakc.archive.measurers import Measurer
 from codakc.calibration.energy_class.reader import calibration_for, load_calibration
@@ -15,10 +15,12 @@ from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
+    add_trust_argument,
     given_settings,
     open_output,
     refuse_to_overwrite,
     settings_from,
+    trusted_stations,
 )
 from codakc.errors import InputError
 from codakc.host.archive.bound import BoundArchive
@@ -41,6 +43,7 @@ WRITERS: dict[str, Callable[..., None]] = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     add_setting_arguments(parser)
+    add_trust_argument(parser)
     add_output_arguments(parser, WRITERS)
     parser.add_argument(
         "--report", type=Path, metavar="FILE", help="also write a self-contained HTML page"
@@ -74,6 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_to_overwrite(arguments, arguments.output, arguments.report)
     with open_output(arguments.output) as out:
         archive = open_archive(arguments)
+        archive = replace(archive, trusted=trusted_stations(arguments, archive.inventory.stations))
         for station in measurer.delta_st:
             if station not in archive.inventory.stations:
                 raise InputError(f"--delta-st: the inventory has no station {station}")
@@ -84,7 +88,11 @@ def run(arguments: argparse.Namespace) -> None:
         settings = replace(measurer.settings, window=scale.window_for(measurer.settings.window))
         measurer = replace(measurer, settings=settings)
         with _measuring(archive, measurer, arguments.jobs, arguments.report) as events:
-            WRITERS[arguments.format](events, settings, out)
+            noted = (
+                replace(result, notes=notes_of(event))
+                for result, event in zip(events, archive.events, strict=True)
+            )
+            WRITERS[arguments.format](noted, settings, out)
 
 
 def _measuring(
@@ -100,7 +108,7 @@ def _measuring(
 
 def _station_correction(text: str) -> tuple[str, float]:
     station, equals, value = text.partition("=")
-    if not equals or station.count(".") != 1:
+    if not equals or "." not in station:
         raise InputError(f"--delta-st {text}: write it like CI.CLC=-0.2")
     try:
         delta_st = float(OPTIONS["delta_st"].parse(value))

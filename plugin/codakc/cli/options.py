@@ -65,6 +65,26 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return {n: v for n, v in values.items() if n in given or v != getattr(Settings(), n)}
 
 
+def add_trust_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--trust-metadata",
+        action="append",
+        default=[],
+        metavar="NET.STA",
+        help="use this station's stated response despite any doubt; may be repeated",
+    )
+
+
+def trusted_stations(arguments: argparse.Namespace, known: Collection[str]) -> frozenset[str]:
+    """Those that the user vouches for. A slip raises: the station would be lost unnoticed."""
+    named = frozenset(",".join(arguments.trust_metadata).replace(",", " ").split())
+    if unknown := sorted(named.difference(known)):
+        raise InputError(
+            f"--trust-metadata: the inventory has no station {unknown[0]}; write it like CI.CLC"
+        )
+    return named
+
+
 def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags that settle what a table leaves open."""
     group = parser.add_argument_group("tables that are ambiguous")

@@ -66,6 +66,15 @@ def class_settings(
     return replace(of_amplitude, **{name: getattr(of_class, name) for name in names})
 
 
+def is_trusted(bindings: Keys, module: Keys) -> bool:
+    """Whether the operator vouches for a station's metadata, for every measurement."""
+    try:
+        return read_settings(bindings, module, "Ac100").trust_metadata
+    except InputError:
+        # Measuring the class reports the bad binding.
+        return False
+
+
 def class_types(module: Keys) -> dict[str, tuple[str, bool]]:
     """For each of our amplitude types and aliases: its class, and if it has three components."""
     sources = {name: name for name in MAGNITUDE_OF}

@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from seiscomp import client, datamodel, system
 
-from codakc.host.bindings import Keys
+from codakc.host.bindings import Keys, is_trusted
 from codakc.host.datamodel.objects import children, if_set, posix_s
 from codakc.host.datamodel.streams import rate_hz, stream_epoch
 from codakc.kernel.signal.geometry import distance_km
@@ -59,7 +60,7 @@ class Network:
         sensors: dict[str, dict[str, list[Epoch]]] = defaultdict(lambda: defaultdict(list))
         for stream, epoch in self._streams_at(station, time_s):
             sensors[sensor_of(stream)][stream.rpartition(".")[2]].append(epoch)
-        records = []
+        records, trusted = [], is_trusted(self.keys_at(station), self.module_keys)
         for sensor, epochs in sensors.items():
             running = {code: epoch_at(epochs[code], time_s) for code in sorted(epochs)}
             channels = channels_at(
@@ -67,7 +68,8 @@ class Network:
             )
             site = next((epoch.site for epoch in running.values() if epoch), None)
             if channels:
-                records.append(Record(sensor, site, tuple(channels.values())))
+                members = tuple(replace(each, trusted=trusted) for each in channels.values())
+                records.append(Record(sensor, site, members))
         return records
 
     def _streams_at(self, station: str, time_s: float) -> Iterator[tuple[str, Epoch]]:

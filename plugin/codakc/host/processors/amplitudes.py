@@ -24,7 +24,12 @@ from codakc.host.processors.messages import (
 from codakc.host.processors.statuses import rejected
 from codakc.kernel.energy_class import method_id
 from codakc.kernel.energy_class.amplitude import read_amplitude
-from codakc.kernel.energy_class.components import Component, choose_channels, prepare_component
+from codakc.kernel.energy_class.components import (
+    Component,
+    choose_channels,
+    prepare_component,
+    response_for,
+)
 from codakc.kernel.energy_class.plan import TAIL_S, Plan, plan_record
 from codakc.kernel.energy_class.results import UNITS, Amplitude
 from codakc.kernel.energy_class.scales.methods import METHODS
@@ -33,7 +38,6 @@ from codakc.kernel.energy_class.votes import find_threat, shortest_rest_s, vote_
 from codakc.kernel.energy_class.windows import WHOLE_WINDOW_S
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.records import Origin, Picks, Record, Site, Span, station_of
-from codakc.kernel.signal.response import usable_response
 from codakc.settings import Settings
 
 RETRY_EVERY_S = 5.0
@@ -57,7 +61,7 @@ def plan(ballots: Ballots, request: AmplitudeRequest) -> Reply:
     """The windows, and the data to request."""
     record_plan = _plan(request)
     for channel in channels_of(request):
-        usable_response(channel, record_plan.settings.gain_only)
+        response_for(channel, record_plan)
     first_attempt_s = record_plan.first_window_s[1] + TAIL_S
     last_s = min(first_attempt_s + record_plan.settings.extra_wait_s, record_plan.data_s[1])
     time_s = record_plan.origin_time_s
@@ -134,9 +138,9 @@ def _verdict(
     ballot.enter(station, vote_of(record_plan.distance_km, screening.flaws, measured=True))
     delay_s = ballot.delay_s(request["data"] == "all_ended")
     if delay_s is None and _must_wait(request, ballot, time_s + recorded_s):
-        ballot.held[request["sensor"]] = _published(amplitude, record_plan)
+        ballot.held[request["sensor"]] = _published(amplitude, screening, request)
         return _again_later(request)
-    return _published(_heeding(delay_s, amplitude, screening), record_plan)
+    return _published(_heeding(delay_s, amplitude, screening), screening, request)
 
 
 def _must_wait(request: AmplitudeRequest, ballot: Ballot, recorded_time_s: float) -> bool:
@@ -149,9 +153,10 @@ def _must_wait(request: AmplitudeRequest, ballot: Ballot, recorded_time_s: float
     return request["data"] == "may_come" and ballot.lacks_quorum(recorded_time_s + RETRY_EVERY_S)
 
 
-def _published(amplitude: Amplitude, record_plan: Plan) -> Reply:
+def _published(amplitude: Amplitude, screening: Screening, request: AmplitudeRequest) -> Reply:
+    record_plan = screening.plan
     time_s = record_plan.origin_time_s
-    return {
+    reply: Reply = {
         "ac100": amplitude.ac100,
         "unit": UNITS[record_plan.settings.method],
         "snr": amplitude.snr,
@@ -159,6 +164,11 @@ def _published(amplitude: Amplitude, record_plan: Plan) -> Reply:
         "method_id": method_id.encode(amplitude.reduction),
         "scaling_time_s": time_s + 100.0,
     }
+    # Messaging drops an amplitude's comments, so the log has to tell.
+    if doubts := [doubt for part in screening.components for doubt in part.doubts]:
+        reply["level"] = "warning"
+        reply["message"] = f"{request['sensor']} counts despite a doubt: {'; '.join(doubts)}"
+    return reply
 
 
 def _heeding(delay_s: float | None, amplitude: Amplitude, screening: Screening) -> Amplitude:

@@ -1,6 +1,6 @@
 """From counts to ground motion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from codakc.kernel.energy_class.plan import Plan
 from codakc.kernel.quality.counts import find_count_flaws
@@ -71,6 +71,8 @@ def instrument_for(plan: Plan) -> Instrument:
 
 def response_for(channel: Channel, plan: Plan) -> Verdict:
     """The channel's response, if it is beyond doubt in the band of the plan's scale."""
+    if plan.settings.trust_metadata:
+        channel = replace(channel, trusted=True)
     return judge_response(channel, plan.settings.gain_only, plan.scale.band_hz or PEAK_BAND_HZ)
 
 

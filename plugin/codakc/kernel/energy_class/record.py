@@ -41,7 +41,9 @@ def measure_record(
         plan = plan_record(origin, record.site, record.picks, calibration, settings)
         result = replace(result, zone=plan.zone)
         channels = choose_channels(record, settings.method)
-        screening = Screening([prepare_component(channel, plan) for channel in channels], plan)
+        components = [prepare_component(channel, plan) for channel in channels]
+        result = replace(result, doubts=tuple(each for part in components for each in part.doubts))
+        screening = Screening(components, plan)
         try:
             result = replace(result, noise_window_s=screening.noise_windows_s[0])
             amplitude = read_amplitude(screening, window_s)

@@ -89,6 +89,7 @@ class StationResult:
     flaws: tuple[Flaw, ...] = ()
     notes: tuple[str, ...] = ()
     rises: Rises | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def used(self) -> bool:
@@ -118,6 +119,7 @@ class EventResult:
     magnitude: float | None
     stations: tuple[StationResult, ...]
     weighted_kc: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def used_stations(self) -> tuple[StationResult, ...]:

@@ -12,7 +12,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from codakc.archive.archive import Archive
+from codakc.archive.archive import Archive, notes_of
 from codakc.archive.measurers import Measurer
 from codakc.kernel.energy_class.results import EventResult, StationResult
 from codakc.kernel.signal.geometry import epicentral_km
@@ -26,7 +26,7 @@ from codakc.report.toolkit.svg import scientific
 from codakc.report.toolkit.templating import templates
 from codakc.simulate import SIMULATED_ID
 from codakc.writers.energy_class.as_json import event_reason
-from codakc.writers.energy_class.as_table import NOTES
+from codakc.writers.energy_class.as_table import EVENT_NOTES, NOTES, doubts_in
 
 # Stands for the event's place in the run, which a worker does not know. Input cannot spell it,
 # because "<" in input is escaped.
@@ -47,7 +47,7 @@ class Section:
 
 def measure_and_draw(measurer: Measurer, archive: Archive, event: Event) -> Section:
     records = measurer.records(archive, event)
-    result = measurer.measure(event, records)
+    result = replace(measurer.measure(event, records), notes=notes_of(event))
     shown = _nearest_first(result)
     values = {
         "anchor": ANCHOR,
@@ -85,12 +85,19 @@ def _nearest_first(event: EventResult) -> EventResult:
 
 
 def _notes(event: EventResult) -> dict[str, str]:
-    """A sentence for each note on the stations that count."""
+    """A sentence for each note on the event, and on the stations that count."""
     used, sentences = len(event.used_stations), {}
     for note, count in Counter(note for each in event.used_stations for note in each.notes).items():
         meaning = NOTES.get(note, note.replace("_", " "))
         where = f" (at {count} of {used} stations)" if count < used else ""
         sentences[note] = f"{meaning[0].upper()}{meaning[1:]}{where}."
+    for note in event.notes:
+        sentences[note] = f"{EVENT_NOTES[note].capitalize()}."
+    stations: dict[str, list[str]] = {}
+    for result, doubt in doubts_in(event):
+        stations.setdefault(doubt, []).append(result.station)
+    for doubt, codes in stations.items():
+        sentences[doubt] = f"Doubt at {', '.join(codes)}, {doubt}."
     return sentences
 
 

@@ -22,11 +22,12 @@ EVENT_COLUMNS = {
 
 def write_csv(events: Iterable[EventResult], settings: Settings, out: TextIO) -> None:
     blank = _station_cells(StationResult(stream="", method=settings.method))
-    rows = csv.DictWriter(out, [*EVENT_COLUMNS, *blank], lineterminator="\n")
+    rows = csv.DictWriter(out, [*EVENT_COLUMNS, *blank, "event_notes"], lineterminator="\n")
     rows.writeheader()
     for event in events:
         fields = event_fields(event)
         head = {column: fields[name] for column, name in EVENT_COLUMNS.items()}
+        head["event_notes"] = " ".join(event.notes)
         no_record = [{"used": "false", "reason": fields["reason"]}]
         for cells in [_station_cells(station) for station in event.stations] or no_record:
             rows.writerow({column: inert(value) for column, value in (head | cells).items()})
@@ -39,4 +40,6 @@ def _station_cells(station: StationResult) -> dict[str, Any]:
     cells["notes"] = " ".join(cells["notes"])
     levels = cells["component_ac100"].items()
     cells["component_ac100"] = " ".join(f"{code}:{level}" for code, level in levels)
+    # Last, so that the earlier columns keep their places.
+    cells["doubts"] = " | ".join(cells.pop("doubts"))
     return cells

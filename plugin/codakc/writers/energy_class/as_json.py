@@ -22,6 +22,7 @@ def event_fields(event: EventResult) -> dict[str, Any]:
         "magnitude": rounded(event.magnitude),
         "magnitude_type": event.magnitude_type,
         "reason": event_reason(event),
+        "notes": list(event.notes),
         "weighted_kc": rounded(event.weighted_kc),
     }
 
@@ -61,6 +62,7 @@ def station_fields(station: StationResult) -> dict[str, Any]:
             code: significant(level) for code, level in station.component_ac100.items()
         },
         "notes": list(station.notes),
+        "doubts": list(station.doubts),
     }
 
 

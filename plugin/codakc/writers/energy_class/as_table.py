@@ -22,6 +22,10 @@ NOTES = {
     "outside_calibrated_classes": "the class is outside those of the calibration",
     "noise_from_end": "the record has no noise before P, so its end stands in",
 }
+EVENT_NOTES = {
+    "not_existing": "the catalogue says that this event did not happen",
+    "duplicate": "the catalogue says that this event repeats another",
+}
 
 
 def write_table(events: Iterable[EventResult], settings: Settings, out: TextIO) -> None:
@@ -34,7 +38,14 @@ def write_table(events: Iterable[EventResult], settings: Settings, out: TextIO) 
         for note, meaning in NOTES.items():
             if count := sum(note in station.notes for station in used):
                 lines.append(f"  Note, {count} of {len(used)} stations: {meaning}.")
+        lines += [f"  Doubt at {each.station}, {doubt}." for each, doubt in doubts_in(event)]
+        lines += [f"  Note: {EVENT_NOTES[note]}." for note in event.notes]
         out.writelines(f"{printable(line.rstrip())}\n" for line in [*lines, ""])
+
+
+def doubts_in(event: EventResult) -> list[tuple[StationResult, str]]:
+    """What is doubtful about the metadata of the stations that count."""
+    return [(station, doubt) for station in event.used_stations for doubt in station.doubts]
 
 
 def _headline(event: EventResult) -> str:
