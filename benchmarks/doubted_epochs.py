@@ -33,7 +33,7 @@ def obspy_inventories():
 
 
 def tally(paths):
-    """Each epoch once, however many files hold it. Those without any response do not count."""
+    """Each epoch once, however many files hold it. Those without a whole response do not count."""
     found = {}
     for path in paths:
         try:
@@ -43,8 +43,7 @@ def tally(paths):
         streams = [
             stream
             for stream, epochs in inventory.epochs.items()
-            if any(each.response and each.response.poles for each in epochs)
-            or path.name == "inventory.xml"
+            if any(each.response and each.response.shape_known for each in epochs)
         ]
         for each in Survey().of(inventory, streams):
             found.setdefault((each.stream, each.start_time_s), (each, path))

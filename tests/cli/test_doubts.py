@@ -98,7 +98,7 @@ def test_the_inventory_command_lists_every_doubtful_stream(faulty):
         "GR.CLZ..HHZ": "noted",
         "GR.FUR..HHZ": "refused",
     }
-    assert standings(faulty) == standings(faulty, "--at=2009-01-01") == expected
+    assert standings(faulty) == standings(faulty, "--at=2003-01-01") == expected
     assert "GR.BFO..HHZ" not in standings(faulty, "--at=now")
     assert standings(faulty, "--streams=GR.CLZ") == {"GR.CLZ..HHZ": "noted"}
     table = codakc("inventory", faulty).out

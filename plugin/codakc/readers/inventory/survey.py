@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from codakc.kernel.signal.metadata.ambient import has_unusual_gain
+from codakc.kernel.signal.metadata.ambient import unusual_gain
 from codakc.kernel.signal.metadata.epochs import Epoch
 from codakc.kernel.signal.metadata.orientation import sensor_of
 from codakc.kernel.signal.reasons import RejectionError
@@ -75,8 +75,10 @@ class Survey:
             return "refused", doubts if is_named else (rejection.detail, *doubts)
         if any(size >= TOLERATED_CLASS for size in sizes.values()):
             return "noise_decides", doubts
-        if response and has_unusual_gain(response):
-            unusual = f"its sensitivity of {response.gain:g} per {response.unit} is unusual"
+        if response and (side := unusual_gain(response)):
+            unusual = (
+                f"its sensitivity of {response.gain:g} per {response.unit} is unusually {side}"
+            )
             return "noise_decides", (unusual, *doubts)
         return "noted" if doubts else "sound", doubts
 

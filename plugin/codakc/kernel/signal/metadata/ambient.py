@@ -7,6 +7,7 @@ it tells nothing of a factor of ten, but it does expose a factor of a thousand.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -25,8 +26,9 @@ FIRST_PIECES = 8
 SUSPECT_MARGINS_DB = (10.0, 15.0)
 USUAL_MARGINS_DB = (15.0, 50.0)
 WITHIN_MARGINS_DB = (5.0, 5.0)
-# In counts per m/s. Below lies the gain of a digitiser alone, or of a sensor alone.
-USUAL_GAINS = (5e6, 5e10)
+# In counts per m/s. Below lies the gain of a digitiser alone, or of a sensor alone. Above lies
+# more than a 32-bit digitiser gives.
+USUAL_GAINS = (5e6, 2e11)
 # A dead sensor is too quiet as well, but it shows no earthquake.
 LEAST_SIGNAL_DB = 15.0
 
@@ -106,7 +108,11 @@ def _is_outside(excess_db: float, margins_db: tuple[float, float]) -> bool:
 
 def unearthly_noise(segments: Sequence[Segment], response: Response, suspect: bool) -> str | None:
     """What is wrong with the noise that this response makes of the samples, if anything."""
-    margins_db = SUSPECT_MARGINS_DB if suspect or has_unusual_gain(response) else USUAL_MARGINS_DB
+    too_high, too_low = unusual_gain(response) == "high", unusual_gain(response) == "low"
+    margins_db = (
+        (SUSPECT_MARGINS_DB if suspect or too_high else USUAL_MARGINS_DB)[0],
+        (SUSPECT_MARGINS_DB if suspect or too_low else USUAL_MARGINS_DB)[1],
+    )
     start = Ambient.of(segments)
     if start is None or not _is_outside(excess_db := start.excess_db(response), margins_db):
         return None
@@ -125,9 +131,11 @@ def unearthly_noise(segments: Sequence[Segment], response: Response, suspect: bo
     )
 
 
-def has_unusual_gain(response: Response) -> bool:
+def unusual_gain(response: Response) -> Literal["low", "high"] | None:
     """Whether a velocity sensor has the gain of a digitiser alone, or one as far off."""
     size_si, derivatives = parse_unit(response.unit)
-    is_usual = USUAL_GAINS[0] < abs(response.gain) / size_si < USUAL_GAINS[1]
+    gain_si = abs(response.gain) / size_si
     # A gain of 1 stands for records that are ground motion already.
-    return derivatives == 1 and not is_usual and abs(response.gain) != 1
+    if derivatives != 1 or abs(response.gain) == 1 or USUAL_GAINS[0] < gain_si < USUAL_GAINS[1]:
+        return None
+    return "low" if gain_si <= USUAL_GAINS[0] else "high"
