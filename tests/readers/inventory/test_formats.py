@@ -131,8 +131,9 @@ def test_sac_poles_and_zeros_give_the_true_class(station, true_kc):
         text,
         text.lower().replace("gr", "GR").replace("bug", "BUG").replace("hhz", "HHZ"),
     ):
-        path = station.write("any name", form.replace("\n", "\r\n"))
-        assert station.record(inventory=path)["kc"] == true_kc
+        for saved in (form.replace("\n", "\r\n"), form.replace("\n", "\r").replace(" ", "\t")):
+            found = station.record(inventory=station.write("any name", saved))
+            assert (found["kc"], found["doubts"]) == (true_kc, [])
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ from codakc.readers.text.documents import Document
 from codakc.readers.text.numbers import parse_number
 
 MAX_ROOTS = 100
-_KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)\s+[-+.\d]", re.I | re.M)
+_KEYWORD = re.compile(r"(?:^|\r)\s*(ZEROS|POLES|CONSTANT)\s+[-+.\d]", re.I | re.M)
 _HEADINGS = {
     "network": "NETWORK",
     "station": "STATION",
@@ -34,8 +34,8 @@ _HEADINGS = {
     "latitude": "LATITUDE|LAT-SEED",
     "longitude": "LONGITUDE|LONG-SEED",
     "dip": "DIP",
-    "unit": "INPUT UNIT",
-    "output_unit": "OUTPUT UNIT",
+    "unit": r"INPUT\s+UNIT",
+    "output_unit": r"OUTPUT\s+UNIT",
     "sensitivity": "SENSITIVITY|SENS-SEED",
     "a0": "A0-SEED|A0(?!-)",
 }
