@@ -43,6 +43,7 @@ nav:
   - Reference:
       - reference/settings.md
       - reference/inputs.md
+      - Responses and doubts: reference/responses.md
       - reference/reasons.md
       - reference/measure-output.md
       - reference/spectra-output.md

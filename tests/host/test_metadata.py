@@ -85,6 +85,7 @@ def test_doubtful_stations_do_not_count(host, quake, spoiled, module):
     for code, named in REFUSED.items():
         assert code not in classes
         assert re.search(f"no Ac100 at {code}.*no_response.*{named}", run.log), code
+    assert re.search("CI.GSC.* counts despite a doubt.*the noise bears out", run.log)
     for code in ("CI.GSC", "CI.WBM"):
         assert classes[code] == pytest.approx(spoiled[code], abs=0.02)
 

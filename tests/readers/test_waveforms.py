@@ -139,11 +139,17 @@ def test_components_of_unequal_length(sample, clean, clean_3c):
     assert found["GR.TNS..HHZ"] == "record_too_short"
 
 
-@pytest.mark.parametrize(("lead_s", "measured"), [(9, True), (1, False), (-10, False)])
-def test_little_or_no_noise_before_p(sample, clean, lead_s, measured):
+@pytest.mark.parametrize("lead_s", [9, 1])
+def test_little_or_no_noise_before_p(sample, clean, lead_s):
+    """The record's quiet end stands in for noise that is too short."""
     sample.stream.select(station="TNS").trim(sample.event.picks[2].time - lead_s)
     expected = pytest.approx(classes(clean)["GR.TNS..HHZ"], abs=0.02)
-    assert classes(sample.measure())["GR.TNS..HHZ"] == (expected if measured else "no_noise_window")
+    assert classes(sample.measure())["GR.TNS..HHZ"] == expected
+
+
+def test_a_record_that_starts_after_p_has_no_noise(sample):
+    sample.stream.select(station="TNS").trim(sample.event.picks[2].time + 10)
+    assert classes(sample.measure())["GR.TNS..HHZ"] == "no_noise_window"
 
 
 def test_damage_costs_only_what_is_damaged(sample, clean, caplog):

@@ -30,7 +30,7 @@ from codakc.times import iso_time
 
 _INPUTS = {
     "events": ("FILE", "QuakeML, SCML, CSV, Nordic, ISF and others, or an FDSN event query"),
-    "inventory": ("FILE", "StationXML, SCML, dataless SEED, RESP, a folder, or an FDSN URL"),
+    "inventory": ("FILE", "StationXML, SCML, dataless SEED, RESP, SACPZ, a folder or an FDSN URL"),
     "waveforms": ("FILE_OR_FOLDER", "miniSEED or SAC files, an SDS archive, or an FDSN URL"),
 }
 

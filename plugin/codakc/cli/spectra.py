@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TextIO
@@ -16,8 +17,10 @@ from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
     add_setting_arguments,
+    add_trust_argument,
     open_output,
     refuse_to_overwrite,
+    trusted_stations,
 )
 from codakc.cli.spectral_fit import SpectralFit, add_fit_arguments
 from codakc.errors import InputError
@@ -35,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         step = steps.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         add_input_arguments(step)
         add_setting_arguments(step, ["gain_only"])
+        add_trust_argument(step)
         step.add_argument("--report", type=Path, metavar="FILE", help="also write an HTML page")
         return step
 
@@ -67,10 +71,15 @@ def run(arguments: argparse.Namespace) -> None:
     arguments.step(arguments)
 
 
+def _open(arguments: argparse.Namespace) -> Archive:
+    archive = open_archive(arguments)
+    return replace(archive, trusted=trusted_stations(arguments, archive.inventory.stations))
+
+
 def _calibrate(arguments: argparse.Namespace) -> None:
     with _open_report(arguments.report) as page:
         with whole_file(arguments.output) as out:
-            archive = open_archive(arguments)
+            archive = _open(arguments).without_unreal_events()
             spectra = SpectralFit(arguments, archive, Tie(arguments.tie))
             events = list(for_each_event(archive, spectra.read_event, arguments.jobs))
             lines = spectra.fit(events, out)
@@ -85,7 +94,7 @@ def _measure(arguments: argparse.Namespace) -> None:
     named = arguments.calibration and read_calibration(arguments.calibration)
     with _open_report(arguments.report) as page:
         with open_output(arguments.output) as out:
-            archive = open_archive(arguments)
+            archive = _open(arguments)
             calibration = named or _bound_calibration(archive)
             bands = [each.band for each in calibration.bands]
             measurer = partial(spectrum_of, calibration, arguments.gain_only)

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from codakc.errors import InputError
 from codakc.kernel.signal.geometry import KM_PER_DEGREE, epicentral_km
-from codakc.kernel.signal.records import Origin, Site, Span
+from codakc.kernel.signal.records import Origin, Site, Span, codes_of
 from codakc.kernel.signal.traveltime import MAX_DISTANCE_KM
 from codakc.readers.inventory.stations import Inventory
 from codakc.readers.notices import warn_once
@@ -107,7 +107,7 @@ class Dataselect:
         Refusals are not remembered: an embargo may cover one event and not the next.
         """
         times = " ".join(map(_time, span_s))
-        lines = (" ".join(code or "--" for code in stream.split(".")) for stream in streams)
+        lines = (" ".join(code or "--" for code in codes_of(stream)) for stream in streams)
         try:
             yield fetch(self._url, "".join(f"{line} {times}\n" for line in lines))
         except RefusedError as refusal:

@@ -10,7 +10,7 @@ from lxml import etree
 
 from codakc.kernel.energy_class.method_id import AmplitudeFields
 from codakc.kernel.energy_class.results import EventResult
-from codakc.kernel.signal.records import Origin
+from codakc.kernel.signal.records import Origin, codes_of
 from codakc.settings import Settings
 from codakc.times import iso_time
 from codakc.writers.entries import EventEntry, MagnitudeEntry, StationEntry, class_entry
@@ -195,7 +195,7 @@ def _add(parent: Element, /, **children: Any) -> None:
 
 def _add_stream(parent: Element, stream: str) -> None:
     names = ("networkCode", "stationCode", "locationCode", "channelCode")
-    codes = _xml_text(stream).split(".")
+    codes = codes_of(_xml_text(stream))
     etree.SubElement(parent, "waveformID", dict(zip(names, codes, strict=False)))
 
 

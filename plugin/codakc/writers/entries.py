@@ -72,6 +72,7 @@ def class_entry(event: EventResult, method: str) -> EventEntry:
         estimate = MagnitudeEntry(kind, event.magnitude, None, "regression", count)
         magnitudes.append(replace(estimate, may_enter_m=is_calibrated))
     comments = _reasons(event.stations, "not used")
+    comments += [f"the catalogue's type of the event: {note}" for note in event.notes]
     if not is_calibrated:
         comments.append("Kc is uncalibrated: the epicentre is outside every zone")
     return EventEntry(event.id, event.origin, magnitudes, comments)
@@ -96,4 +97,6 @@ def spectrum_entry(event: EventSpectrum) -> EventEntry:
 
 
 def _reasons(stations: Sequence[StationResult | StationSpectrum], verdict: str) -> list[str]:
-    return [f"{s.stream} {verdict}: {s.reason.value}: {s.detail}" for s in stations if s.reason]
+    reasons = [f"{s.stream} {verdict}: {s.reason.value}: {s.detail}" for s in stations if s.reason]
+    doubts = [f"{s.stream} used despite a doubt: {d}" for s in stations if s.used for d in s.doubts]
+    return reasons + doubts

@@ -88,6 +88,7 @@ def _station_fields(station: StationSpectrum) -> dict[str, Any]:
         "lg_moment_rate": _listed(station.spectrum),
         "errors": _listed(station.errors),
         "windows": windows or None,
+        "doubts": list(station.doubts),
     }
 
 

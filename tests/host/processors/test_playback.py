@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from tests.calibration.test_kamchatka import ZONES
 
 from testbed.quakes import LARGE, MODERATE, SMALL
+from tests.calibration.energy_class.test_kamchatka import ZONES
 
 
 def assert_same_classes(in_host, on_command_line, picked):

@@ -79,5 +79,8 @@ def test_a_dot_in_the_station_code_of_an_inventory(sample, clean):
         each.code = f"N.{each.code}"
     for trace in sample.stream:
         trace.stats.station = f"N.{trace.stats.station}"
-    found = sample.measure(waveforms=sample.sac_folder())
+    waveforms = sample.sac_folder()
+    bulletin = sample.run("--format=scml", waveforms=waveforms).out
+    assert 'stationCode="N.BUG" locationCode="" channelCode="HHZ"' in bulletin
+    found = sample.measure(waveforms=waveforms)
     assert (found["kc"], found["station_count"]) == (pytest.approx(clean["kc"], abs=0.03), 5)

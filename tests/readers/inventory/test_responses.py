@@ -424,3 +424,12 @@ def test_spectra_refuse_what_the_class_refuses(station):
     sensitivity_halved(station)
     (unusable,) = station.envelopes().unusable
     assert "stages multiply to 2 times" in unusable.detail
+
+
+def test_spectra_lose_the_bands_that_a_response_list_does_not_cover(station):
+    station.list_geophone(np.geomspace(0.5, 40, 60))
+    found = station.envelopes()
+    (record,) = found.records
+    measured = np.isfinite(record.power).any(axis=1)
+    assert min(band.low_hz for band, has in zip(found.bands, measured, strict=True) if has) == 0.5
+    assert "covers only 0.5-40 Hz" in record.doubts[0]

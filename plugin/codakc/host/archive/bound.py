@@ -7,7 +7,7 @@ from typing import Any
 from codakc.archive.archive import DEFAULT_SPAN_S, Archive
 from codakc.archive.measurers import Measurer
 from codakc.host import limits
-from codakc.host.bindings import Keys, cached_calibration, class_settings
+from codakc.host.bindings import Keys, cached_calibration, class_settings, is_trusted
 from codakc.kernel.energy_class.event import Setup
 from codakc.kernel.signal.records import Record, Span
 from codakc.readers.catalogue.events import Event
@@ -31,7 +31,11 @@ class BoundArchive(Archive):
                 warn_once(f"{record.station} is left out: SeisComP's configuration disables it")
                 continue
             counts = limits.saturation_counts(keys or {}, AMPLITUDE)
-            channels = (replace(each, saturation_counts=counts) for each in record.channels)
+            trusted = is_trusted(keys or {}, self.module_keys)
+            channels = (
+                replace(each, saturation_counts=counts, trusted=each.trusted or trusted)
+                for each in record.channels
+            )
             records.append(replace(record, channels=tuple(channels)))
         return records
 

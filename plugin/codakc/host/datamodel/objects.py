@@ -12,7 +12,7 @@ from codakc.host.datamodel.events import (
     StationMagnitude,
     StoredAmplitude,
 )
-from codakc.kernel.signal.records import Origin
+from codakc.kernel.signal.records import Origin, codes_of
 
 Value = TypeVar("Value")
 
@@ -102,7 +102,7 @@ def creation_info(agency: str, author: str, created_time_s: float | None) -> Any
 
 
 def waveform_id(stream: str) -> Any:
-    return datamodel.WaveformStreamID(*stream.split("."), "")
+    return datamodel.WaveformStreamID(*codes_of(stream), "")
 
 
 def _stream(codes: Any) -> str:

@@ -15,7 +15,7 @@ from codakc.kernel.signal.geometry import Ray
 from codakc.kernel.signal.joining import join_segments
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Channel, Origin, Record, Span
-from codakc.kernel.signal.response import usable_response
+from codakc.kernel.signal.response import holds_in, judge_response
 from codakc.kernel.signal.restitution import TAPER_S, restitute
 from codakc.kernel.signal.traces import Flaw
 from codakc.kernel.signal.traveltime import Onsets, checked_path_km, find_onsets
@@ -49,6 +49,7 @@ class Envelopes:
     power: Floats
     noise: Floats
     flaws: tuple[Flaw, ...]
+    doubts: tuple[str, ...] = ()
 
     @property
     def station(self) -> str:
@@ -153,12 +154,13 @@ class EnvelopeReader:
             power=power[:, : filled.max(initial=0) + 1].astype(np.float32),
             noise=np.mean([component.noise for component in components], axis=0),
             flaws=flaws,
+            doubts=tuple(doubt for component in components for doubt in component.doubts),
         )
 
     def _component(
         self, channel: Channel, origin: Origin, onsets: Onsets, span_s: Span, edges_s: Floats
     ) -> "_Component":
-        response = usable_response(channel, self.gain_only)
+        verdict = judge_response(channel, self.gain_only)
         counts, flaws = join_segments(channel, origin.time_s, span_s)
         bands = [band for band in self.bands if band.fits(counts.rate_hz)]
         if not bands:
@@ -169,7 +171,7 @@ class EnvelopeReader:
             raise RejectionError(
                 Reason.RECORD_TOO_SHORT, f"{channel.code} ends at {counts.end_s:.0f} s, before S"
             )
-        velocity = restitute(counts, response, _Broadband(bands[-1].high_hz))
+        velocity = restitute(counts, verdict.response, _Broadband(bands[-1].high_hz))
         flaws += find_count_flaws(counts, channel, velocity)
         noise_edges_s = np.arange(math.floor(counts.start_s), edges_s[0])
         all_edges_s = np.concatenate([noise_edges_s, edges_s[edges_s <= counts.end_s]])
@@ -178,12 +180,14 @@ class EnvelopeReader:
         starts_s = all_edges_s[0] + np.arange(power.shape[1])
         noise = np.full(len(self.bands), np.nan)
         for row, band in enumerate(bands):
+            if not holds_in(channel, verdict.response, (band.low_hz, band.high_hz)):
+                power[row] = np.nan
             power[row, starts_s < counts.start_s + TAPER_S + 1.5 * band.delay_s] = np.nan
             for flaw in flaws:
                 ringing = starts_s < flaw.end_s + 2 * band.ringing_s
                 power[row, ringing & (starts_s + 2 > flaw.start_s)] = np.nan
             noise[row] = _noise(power[row, : len(noise_edges_s)], band)
-        return _Component(channel, power[:, len(noise_edges_s) :], noise, flaws)
+        return _Component(channel, power[:, len(noise_edges_s) :], noise, flaws, verdict.doubts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +196,7 @@ class _Component:
     power: Floats
     noise: Floats
     flaws: Sequence[Flaw]
+    doubts: tuple[str, ...]
 
 
 @dataclass(frozen=True)

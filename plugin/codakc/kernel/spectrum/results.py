@@ -57,6 +57,7 @@ class StationSpectrum:
     errors: Floats | None = None
     windows_s: Sequence[Span | None] = ()
     mw: float | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def used(self) -> bool:

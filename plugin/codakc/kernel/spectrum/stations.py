@@ -55,7 +55,9 @@ def station_spectra(
     errors = np.hypot(codas.level_errors, [each.scatter for each in bands])
     stations = []
     for number, record in enumerate(codas.records):
-        station = StationSpectrum(stream=record.stream, distance_km=record.ray.distance_km)
+        station = StationSpectrum(
+            stream=record.stream, distance_km=record.ray.distance_km, doubts=record.doubts
+        )
         measured = np.isfinite(spectra[number])
         if measured.any():
             station = replace(

@@ -137,6 +137,9 @@ class ClassProduct:
     def _explain_all(
         self, event: HostEvent, results: Sequence[StationResult], refusals: Mapping[str, Reason]
     ) -> None:
+        for result in (each for each in results if each.used and each.doubts):
+            doubts = "; ".join(result.doubts)
+            log.warning("%s: %s counts despite a doubt: %s", event.id, result.station, doubts)
         details = {each.station: each.detail for each in reversed(results)}
         for station, reason in refusals.items():
             if station in self._assignments and self._assignments[station].arrival:

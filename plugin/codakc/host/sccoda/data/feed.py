@@ -14,6 +14,7 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from codakc.host.sccoda.data import reader
+from codakc.kernel.signal.metadata.samples import with_doubt_of_samples
 from codakc.kernel.signal.records import Record, Segment, Span, station_of
 
 # Requested on both sides, so that most relocations need no new request.
@@ -169,7 +170,10 @@ class Feed:
             replace(channel, segments=self.segments(sensor.stream(channel)))
             for channel in sensor.channels
         )
-        return replace(sensor, channels=tuple(each for each in channels if each.segments))
+        return replace(
+            sensor,
+            channels=tuple(with_doubt_of_samples(each) for each in channels if each.segments),
+        )
 
 
 def _joined(packets: Collection[Segment]) -> tuple[Segment, ...]:

@@ -31,7 +31,8 @@ def copy_records(request: dict[str, Any]) -> None:
     for number, stream, start_time_s, end_time_s in request["streams"]:
         numbers[stream] = number
         span = core.Time(int(start_time_s), 0), core.Time(int(end_time_s) + 1, 0)
-        source.addStream(*stream.split("."), *span)
+        network, rest = stream.split(".", 1)
+        source.addStream(network, *rest.rsplit(".", 2), *span)
     for record in io.RecordInput(source, core.Array.DOUBLE, core.Record.DATA_ONLY):
         number, rate_hz = numbers.get(record.streamID()), record.samplingFrequency()
         if number is not None and rate_hz > 0 and record.data() and record.data().size():
