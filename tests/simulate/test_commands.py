@@ -73,7 +73,7 @@ def test_the_ends_of_every_range_give_an_archive_and_a_report(tmp_path, words):
         ("--mw 6 5", "smaller value first"),
         ("--mw 4,5 5", "write it like 4.5"),
         ("--q nan", "outside 10 to"),
-        ("--events 0", "outside 1 to 10000"),
+        ("--events 0", "no --explosions either"),
         ("--events 2.5", "not a whole number"),
         ("--centre 159 52", "latitude comes first"),
         ("--events 10000 --stations 999", "must not exceed"),

@@ -22,9 +22,11 @@ from codakc.simulate.model import (
 from codakc.simulate.networks import (
     AVACHA_BAY_DEG,
     kamchatka_stations,
+    random_explosions,
     random_quakes,
     random_stations,
 )
+from codakc.simulate.patterns import LateralQ, Pattern
 from codakc.simulate.transport import CONCENTRATIONS
 
 LEAD_S = 60.0
@@ -44,11 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _number(parser, "--seed", 0, (0, 2**32), "the same seed gives the same samples")
 
     quakes = parser.add_argument_group("earthquakes")
-    _number(quakes, "--events", 10, (1, 10_000), "how many, one a day")
+    _number(quakes, "--events", 10, (0, 10_000), "how many, one a day")
     _number(quakes, "--mw", (4.0, 5.5), (0, 7.5), "range of moment magnitudes")
     _number(quakes, "--depths", (5.0, 40.0), (0, 700), "range of depths, km")
     _number(quakes, "--radius", 40.0, (0, 1000), "of the disc of epicentres, km")
     _number(quakes, "--stress-drop", 3.0, (0.01, 1000), "the median, MPa")
+    _number(quakes, "--stress-field", 0.0, (0, 2), "deviation of the lg that neighbours share")
+
+    explosions = parser.add_argument_group("explosions, at a test site in the centre")
+    _number(explosions, "--explosions", 0, (0, 1000), "how many, one a day")
+    _number(explosions, "--yield-range", (1.0, 100.0), (1e-4, 1e4), "kt")
 
     network = parser.add_argument_group(
         "network",
@@ -76,6 +83,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _number(medium, "--mean-free-time", usual.mean_free_time_s, (2, 1000), "transport, of S, s")
     _number(medium, "--q", usual.q, (10, 1e9), "intrinsic Q at 1 Hz")
     _number(medium, "--q-exponent", usual.q_exponent, (0, 1.5), "Q grows as f to this power")
+    medium.add_argument(
+        "--q-range",
+        nargs=2,
+        type=_within(10, 1e9, float),
+        metavar=("MIN", "MAX"),
+        help="let Q at 1 Hz vary from place to place, between these limits",
+    )
+    _number(medium, "--patch-size", 200.0, (1, 5000), "over which Q and stress drop are alike, km")
 
     records = parser.add_argument_group("records")
     records.add_argument("--components", choices=("Z", "ZNE"), default="ZNE", help="default: ZNE")
@@ -102,17 +117,31 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def simulation_from(arguments: argparse.Namespace) -> Simulation:
-    for name in ("mw", "depths", "distances"):
+    for name in ("mw", "depths", "distances", "q_range", "yield_range"):
         low, high = getattr(arguments, name) or (0, 0)
         if low > high:
-            raise InputError(f"--{name} {low:g} {high:g}: give the smaller value first")
+            raise InputError(
+                f"--{name.replace('_', '-')} {low:g} {high:g}: give the smaller value first"
+            )
     latitude_deg, longitude_deg = arguments.centre or AVACHA_BAY_DEG
     centre_deg = latitude_deg, longitude_deg
     if abs(latitude_deg) > 90:
         raise InputError(f"--centre: {latitude_deg:g} is not a latitude; the latitude comes first")
     stations = _stations(arguments, centre_deg)
-    if arguments.events * len(stations) > MOST_RECORDS:
+    if not (count := arguments.events + arguments.explosions):
+        raise InputError("--events is 0, and there are no --explosions either")
+    if count * len(stations) > MOST_RECORDS:
         raise InputError(f"events × stations must not exceed {MOST_RECORDS}")
+    explosions = random_explosions(
+        arguments.explosions,
+        yields_kt=arguments.yield_range,
+        centre_deg=centre_deg,
+        seed=arguments.seed,
+    )
+    lateral_q = None
+    if arguments.q_range:
+        least, greatest = arguments.q_range
+        lateral_q = LateralQ(least, greatest, Pattern(arguments.patch_size, (arguments.seed, 5)))
     return Simulation(
         quakes=random_quakes(
             arguments.events,
@@ -120,9 +149,13 @@ def simulation_from(arguments: argparse.Namespace) -> Simulation:
             depths_km=arguments.depths,
             radius_km=arguments.radius,
             stress_drop_mpa=arguments.stress_drop,
+            lg_stress_field=arguments.stress_field,
+            patch_km=arguments.patch_size,
             centre_deg=centre_deg,
             seed=arguments.seed,
-        ),
+        )
+        + explosions,
+        lateral_q=lateral_q,
         stations=tuple(
             replace(station, noise_m_s_per_root_hz=1e-9 * arguments.noise) for station in stations
         ),

@@ -14,7 +14,7 @@ from obspy.core import event, inventory
 from codakc.errors import InputError
 from codakc.kernel.signal.records import Response
 from codakc.simulate.medium import STEP_S
-from codakc.simulate.model import Quake, Simulation, Station
+from codakc.simulate.model import Explosion, Quake, Simulation, Station
 from codakc.simulate.seismograms import event_of, records_of
 from codakc.simulate.truth import truth_document
 
@@ -32,10 +32,12 @@ def write_archive(
 ) -> None:
     """Write events.xml, inventory.xml, waveforms/, truth.json and envelopes.csv, all or none.
 
-    Nothing is ever replaced: the folder might hold a real archive.
+    Explosions add yields.csv. Nothing is ever replaced: the folder might hold a real archive.
     """
+    yields = [f"{q.id},{q.yield_kt:g}\n" for q in simulation.quakes if isinstance(q, Explosion)]
+    contents = ("yields.csv", *CONTENTS) if yields else CONTENTS
     try:
-        for name in CONTENTS:
+        for name in contents:
             if (folder / name).exists():
                 raise InputError(f"{folder / name} exists already: choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
@@ -49,7 +51,8 @@ def write_archive(
             _catalogue(simulation).write(str(draft / "events.xml"), "QUAKEML")
             (draft / "truth.json").write_text(json.dumps(truth_document(simulation), indent=1))
             _write_envelopes(simulation, draft / "envelopes.csv")
-            for name in CONTENTS:
+            (draft / "yields.csv").write_text("".join(["event,yield_kt\n", *yields]))
+            for name in contents:
                 (draft / name).rename(folder / name)
     except OSError as error:
         raise InputError(f"cannot write {folder}: {error.strerror}") from None
@@ -169,6 +172,7 @@ def _event(simulation: Simulation, quake: Quake) -> Any:
     magnitude = event.Magnitude(resource_id=f"{quake.id}/Mw", mag=quake.mw, magnitude_type="Mw")
     return event.Event(
         resource_id=quake.id,
+        event_type="explosion" if isinstance(quake, Explosion) else None,
         origins=[origin],
         magnitudes=[magnitude],
         picks=picks,

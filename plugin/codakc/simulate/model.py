@@ -1,7 +1,7 @@
 """What a simulation is made of. Levels are in lg of amplitude; a class unit is 1/1.6 of that."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from codakc.arrays import Complexes, Floats
 from codakc.kernel.signal.geometry import epicentral_km
 from codakc.kernel.signal.records import Origin, Response, Site, Span
 from codakc.simulate.medium import DENSITY_KG_M3, Medium
+from codakc.simulate.patterns import LateralQ
 
 CLASS_PER_LG_AMPLITUDE = 1.6
 # Lemzikov & Gusev's deviations in class units: of one station's record, and of one component.
@@ -54,6 +55,17 @@ class Quake:
 
 
 @dataclass(frozen=True)
+class Explosion(Quake):
+    """Its spectrum overshoots near the corner. It radiates P and S as an earthquake does."""
+
+    yield_kt: float
+
+    def moment_rate_n_m(self, frequencies_hz: Floats) -> Complexes:
+        ratios = frequencies_hz / self.corner_hz
+        return np.asarray(_moment_n_m(self.mw) / (1 + 1j * ratios - ratios**2))
+
+
+@dataclass(frozen=True)
 class Station:
     """``lg_site`` is one number, or pairs of Hz and lg amplification, linear in lg frequency.
 
@@ -86,6 +98,7 @@ class Simulation:
     ``lg_station_scatter`` is the deviation of a factor drawn anew for each earthquake at each
     station, and ``lg_component_scatter`` of one for each channel: they stand for the lateral
     variations that a uniform medium lacks. ``spoiled_share`` of the records get a fault.
+    ``lateral_q`` takes the place of the medium's Q.
     """
 
     quakes: tuple[Quake, ...]
@@ -98,6 +111,14 @@ class Simulation:
     lg_component_scatter: float = 0.0
     spoiled_share: float = 0.0
     seed: int = 0
+    lateral_q: LateralQ | None = None
+
+    def on_path(self, quake: Quake, station: Station) -> "Simulation":
+        """The uniform medium that one record sees: it has the mean 1/Q of the direct path."""
+        if self.lateral_q is None:
+            return self
+        medium = replace(self.medium, q=self.lateral_q.along(quake.origin, station.site))
+        return replace(self, medium=medium, lateral_q=None)
 
     def channel_code(self, component: str) -> str:
         return ("HH" if self.rate_hz >= 80 else "BH") + component

@@ -6,11 +6,15 @@ import numpy as np
 
 from codakc.kernel.signal.geometry import KM_PER_DEGREE
 from codakc.kernel.signal.records import Origin, Site
-from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Station, brune_corner_hz
+from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Explosion, Quake, Station, brune_corner_hz
+from codakc.simulate.patterns import Pattern
 
 AVACHA_BAY_DEG = (52.6, 159.6)
 FIRST_TIME_S = 1_577_836_800.0  # 2020-01-01
 DAY_S = 86_400.0
+# Round figures for a buried explosion of 1 kt in hard rock. Lengths scale with the cube root.
+KILOTON_MW, KILOTON_CORNER_HZ, KILOTON_DEPTH_KM = 3.5, 3.0, 0.12
+TEST_SITE_RADIUS_KM = 3.0
 SITE_FREQUENCIES_HZ = (0.15, 0.4, 1.2, 3.5, 10.0)
 # Latitude and longitude (ISC station registry) and δst (Lemzikov & Gusev 1989).
 KAMCHATKA_STATIONS = {
@@ -65,11 +69,16 @@ def random_quakes(
     radius_km: float = 40.0,
     stress_drop_mpa: float = 3.0,
     lg_stress_drop_scatter: float = 0.3,
+    lg_stress_field: float = 0.0,
+    patch_km: float = 200.0,
     centre_deg: tuple[float, float] = AVACHA_BAY_DEG,
     seed: int = 0,
 ) -> tuple[Quake, ...]:
-    """One a day, spread evenly over a disc and over the ranges of Mw and depth."""
-    random = np.random.default_rng([seed, 2])
+    """One a day, spread evenly over a disc and over the ranges of Mw and depth.
+
+    ``lg_stress_field`` is the deviation of the part of lg stress drop that neighbours share.
+    """
+    random, field = np.random.default_rng([seed, 2]), stress_pattern(patch_km, seed)
     quakes = []
     for number in range(count):
         away_km, azimuth = radius_km * math.sqrt(random.random()), random.uniform(0, 2 * math.pi)
@@ -80,9 +89,45 @@ def random_quakes(
         )
         size = round(random.uniform(*mw), 2)
         drop_mpa = stress_drop_mpa * 10 ** (lg_stress_drop_scatter * random.standard_normal())
+        if lg_stress_field:
+            score = float(field.at(origin.latitude_deg, origin.longitude_deg))
+            drop_mpa *= 10 ** (lg_stress_field * score)
         name = f"simulated-{number + 1:04d}"
         quakes.append(Quake(name, origin, size, brune_corner_hz(size, drop_mpa)))
     return tuple(quakes)
+
+
+def stress_pattern(patch_km: float, seed: int) -> Pattern:
+    return Pattern(patch_km, (seed, 3))
+
+
+def random_explosions(
+    count: int,
+    *,
+    yields_kt: tuple[float, float] = (1.0, 100.0),
+    lg_coupling_scatter: float = 0.08,
+    centre_deg: tuple[float, float] = AVACHA_BAY_DEG,
+    seed: int = 0,
+) -> tuple[Explosion, ...]:
+    """One a day at noon, at one test site. The moment is proportional to the yield."""
+    random = np.random.default_rng([seed, 4])
+    explosions = []
+    for number in range(count):
+        yield_kt = float(f"{math.exp(random.uniform(*np.log(yields_kt))):.3g}")
+        away_km = TEST_SITE_RADIUS_KM * math.sqrt(random.random())
+        origin = Origin(
+            FIRST_TIME_S + (number + 0.5) * DAY_S,
+            *_away(centre_deg, away_km, random.uniform(0, 2 * math.pi)),
+            round(KILOTON_DEPTH_KM * yield_kt ** (1 / 3), 2),
+        )
+        lg_size = math.log10(yield_kt) + lg_coupling_scatter * random.standard_normal()
+        mw, corner_hz = (
+            round(KILOTON_MW + lg_size / 1.5, 2),
+            KILOTON_CORNER_HZ / yield_kt ** (1 / 3),
+        )
+        name = f"simulated-explosion-{number + 1:04d}"
+        explosions.append(Explosion(name, origin, mw, corner_hz, yield_kt))
+    return tuple(explosions)
 
 
 def _away(

@@ -49,7 +49,7 @@ def event_of(simulation: Simulation, quake: Quake) -> Event:
 
 def records_of(simulation: Simulation, quake: Quake) -> list[Record]:
     """Every station's record. Each is the same whatever else the simulation holds."""
-    return [_record(simulation, quake, station) for station in simulation.stations]
+    return [_record(simulation.on_path(quake, each), quake, each) for each in simulation.stations]
 
 
 def _record(simulation: Simulation, quake: Quake, station: Station) -> Record:

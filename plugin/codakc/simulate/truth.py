@@ -14,7 +14,7 @@ from codakc.arrays import Floats
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.kernel.signal.filters import Seismograph
 from codakc.kernel.signal.records import Span
-from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Quake, Simulation, Station
+from codakc.simulate.model import CLASS_PER_LG_AMPLITUDE, Explosion, Quake, Simulation, Station
 from codakc.simulate.seismograms import planted
 from codakc.times import iso_time
 
@@ -46,6 +46,7 @@ def true_envelope_m_s(
     if station is None:
         distance_km = _reference_km(quake)
     else:
+        simulation = simulation.on_path(quake, station)
         distance_km = quake.hypocentral_km(station.site)
         spectrum *= station.amplification(frequencies_hz) ** 2
     path = simulation.path_power(distance_km, frequencies_hz, lapse_s, vertical)
@@ -107,6 +108,7 @@ def truth_document(simulation: Simulation) -> dict[str, Any]:
         "format": FORMAT,
         "seed": simulation.seed,
         "medium": asdict(simulation.medium),
+        **({"lateral_q": asdict(simulation.lateral_q)} if simulation.lateral_q else {}),
         "lg_station_scatter": simulation.lg_station_scatter,
         "lg_component_scatter": simulation.lg_component_scatter,
         "stations": [
@@ -123,15 +125,20 @@ def truth_document(simulation: Simulation) -> dict[str, Any]:
                 "time": iso_time(quake.origin.time_s),
                 "mw": quake.mw,
                 "corner_hz": quake.corner_hz,
+                **({"yield_kt": quake.yield_kt} if isinstance(quake, Explosion) else {}),
                 **_levels(simulation, quake),
-                "stations": [
-                    {"station": station.code, **asdict(planted(simulation, quake, station))}
-                    for station in simulation.stations
-                ],
+                "stations": [_record(simulation, quake, each) for each in simulation.stations],
             }
             for quake in simulation.quakes
         ],
     }
+
+
+def _record(simulation: Simulation, quake: Quake, station: Station) -> dict[str, Any]:
+    fields = {"station": station.code, **asdict(planted(simulation, quake, station))}
+    if simulation.lateral_q:
+        fields["q"] = simulation.lateral_q.along(quake.origin, station.site)
+    return fields
 
 
 def _levels(simulation: Simulation, quake: Quake) -> dict[str, float | None]:

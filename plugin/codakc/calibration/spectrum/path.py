@@ -68,9 +68,14 @@ class DistancePath:
         )
 
 
+def lg_loss_per_km(frequency_hz: float) -> float:
+    """What a Q of 1 would take from the lg level."""
+    return math.pi * frequency_hz / VELOCITY_KM_S * math.log10(math.e)
+
+
 def distance_terms(distances_km: Floats, frequency_hz: float) -> tuple[Floats, Floats]:
     """What multiplies p and 1/Q in the lg level."""
-    per_km = math.pi * frequency_hz / VELOCITY_KM_S * math.log10(math.e)
+    per_km = lg_loss_per_km(frequency_hz)
     return -np.log10(distances_km / REFERENCE_KM), -per_km * (distances_km - REFERENCE_KM)
 
 

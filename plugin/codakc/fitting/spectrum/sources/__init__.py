@@ -1,0 +1,1 @@
+"""What differs between sources: stress drop from place to place, and explosions."""

@@ -1,0 +1,1 @@
+"""Two-dimensional Q, from ratios between stations (Phillips et al. 2004)."""
