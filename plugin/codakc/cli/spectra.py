@@ -13,6 +13,7 @@ from codakc.archive.event_loop import for_each_event
 from codakc.archive.measurers import spectrum_of
 from codakc.calibration.spectrum.files import read_calibration
 from codakc.calibration.spectrum.model import SpectralCalibration, Tie
+from codakc.cli import spectra_map
 from codakc.cli.inputs import add_input_arguments, open_archive
 from codakc.cli.options import (
     add_output_arguments,
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     calibrate.add_argument(
         "--tie",
-        choices=[each.value for each in Tie],
+        choices=[Tie.MOMENTS.value, Tie.PHYSICS.value],
         default=Tie.MOMENTS.value,
         help="take the level from known moments (the default), or from radiative transfer",
     )
@@ -64,6 +65,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="from spectra calibrate; with --seiscomp, by default the one that is bound",
     )
     add_output_arguments(measure, WRITERS)
+
+    summary = "krige the measured stress drops into a map"
+    mapping = steps.add_parser("map", help=summary, description=f"{summary.capitalize()}.")
+    mapping.set_defaults(step=spectra_map.run)
+    spectra_map.add_arguments(mapping)
 
 
 def run(arguments: argparse.Namespace) -> None:

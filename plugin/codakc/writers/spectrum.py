@@ -54,6 +54,7 @@ def _event_fields(event: EventSpectrum) -> dict[str, Any]:
         **_estimate_fields("stress_drop_mpa", event.stress_drop_mpa),
         **_estimate_fields("energy_j", event.energy_j, _significant),
         **_estimate_fields("apparent_stress_mpa", event.apparent_stress_mpa, _significant),
+        **_estimate_fields("yield_kt", event.yield_kt, _significant),
         "station_count": len(event.used_stations),
         "cluster": event.cluster,
         "reason": event.reason and event.reason.value,
@@ -117,7 +118,7 @@ def write_csv(events: Events, bands: Sequence[Band], out: TextIO) -> None:
 def write_table(events: Events, bands: Sequence[Band], out: TextIO) -> None:
     header = ROW.format("stream", "km", "Mw", "bands, Hz", "window, s", "")
     for event in events:
-        lines = [*_headlines(event), *([header] if event.stations else [])]
+        lines = [*_headlines(event), *_yield_lines(event), *([header] if event.stations else [])]
         for station in event.stations:
             lines.append(
                 ROW.format(
@@ -163,6 +164,11 @@ def _headlines(event: EventSpectrum) -> list[str]:
             f"apparent stress {stress.value:.3g} MPa ({stress.low:.3g} to {stress.high:.3g})"
         )
     return lines
+
+
+def _yield_lines(event: EventSpectrum) -> list[str]:
+    kt = event.yield_kt
+    return [f"  yield {kt.value:.3g} kt ({kt.low:.3g} to {kt.high:.3g})"] if kt else []
 
 
 def _write_xml(events: Events, bands: Sequence[Band], out: TextIO, *, quakeml: bool) -> None:

@@ -1,7 +1,7 @@
 """The spectral calibration file: docs/reference/spectral-calibration-file.md."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,10 +17,13 @@ from codakc.calibration.spectrum.model import (
     SpectralCalibration,
     Tie,
 )
-from codakc.calibration.spectrum.path import PATH_READERS
+from codakc.calibration.spectrum.path import DistancePath, PathTerm
+from codakc.calibration.spectrum.q_map import MappedPath
 from codakc.calibration.spectrum.shape import Hyperbola, Shape
 from codakc.calibration.spectrum.source import Population
+from codakc.calibration.spectrum.stress_map import StressMap
 from codakc.calibration.spectrum.typecurves import Cluster, Departure
+from codakc.calibration.spectrum.yields import YieldSite
 from codakc.kernel.signal.bands import BANDS, Band
 from codakc.strict_json import Field, document_text, versioned_document
 from codakc.textfiles import read_unicode
@@ -31,6 +34,10 @@ FORMAT_VERSION = 2
 DIGITS = 6
 TINY = 1e-6
 LARGEST_LG = 40
+PATH_READERS: dict[str, Callable[[Field], PathTerm]] = {
+    DistancePath.kind: DistancePath.read,
+    MappedPath.kind: MappedPath.read,
+}
 
 
 def calibration_text(calibration: SpectralCalibration) -> str:
@@ -48,6 +55,9 @@ def calibration_text(calibration: SpectralCalibration) -> str:
         "corner_limit_lg": calibration.corner_limit_lg,
         "deficit_limit_lg": calibration.deficit_limit_lg,
         "depth": calibration.depth,
+        "is_apparent": calibration.is_apparent,
+        "yield_sites": calibration.yield_sites,
+        "stress_map": calibration.stress_map,
         "clusters": calibration.clusters,
         "bands": [_band_fields(each) for each in calibration.bands],
     }
@@ -104,6 +114,9 @@ def read_calibration(path: Path) -> SpectralCalibration:
             calibration,
             depth=DepthTerm.read(document["depth"]),
             tie=Tie(tie),
+            is_apparent=document["is_apparent"].flag(),
+            yield_sites=[YieldSite.read(each) for each in document["yield_sites"].elements()],
+            stress_map=StressMap.read(document["stress_map"]) if document["stress_map"] else None,
             end_noise=document["end_noise"].flag(),
             deficit_limit_lg=document["deficit_limit_lg"].number(least=0),
             corner_limit_lg=document["corner_limit_lg"].number(least=0),

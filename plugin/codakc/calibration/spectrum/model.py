@@ -1,7 +1,8 @@
 """What ``spectra calibrate`` finds and ``spectra measure`` applies."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -12,8 +13,11 @@ from codakc.calibration.spectrum.depth import DepthTerm
 from codakc.calibration.spectrum.path import PathTerm
 from codakc.calibration.spectrum.shape import Hyperbola, Shape
 from codakc.calibration.spectrum.source import Population
+from codakc.calibration.spectrum.stress_map import StressMap
 from codakc.calibration.spectrum.typecurves import Cluster, Departure
+from codakc.calibration.spectrum.yields import YieldSite
 from codakc.kernel.signal.bands import Band
+from codakc.kernel.signal.records import Origin
 
 LONGEST_CODA_S = 300
 
@@ -79,6 +83,7 @@ class Tie(str, Enum):
 
     MOMENTS = "moments"
     PHYSICS = "physics"
+    NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,7 @@ class SpectralCalibration:
     With ``end_noise``, a record without noise before P is measured against its own end. A corner
     is given only if the standard error of its lg is within ``corner_limit_lg``. An event is
     refused if its direct waves fall short of its coda by more than ``deficit_limit_lg``.
+    ``is_apparent`` says that the source model rests on explosions, for want of earthquakes.
     """
 
     bands: Sequence[BandModel]
@@ -102,6 +108,20 @@ class SpectralCalibration:
     end_noise: bool = False
     corner_limit_lg: float = 0.12
     deficit_limit_lg: float = 0.15
+    is_apparent: bool = False
+    yield_sites: Sequence[YieldSite] = ()
+    stress_map: StressMap | None = None
+
+    def population_at(self, origin: Origin | None) -> Population:
+        """What earthquakes are like at an epicentre."""
+        if self.stress_map is None or origin is None:
+            return self.population
+        anomaly, error = self.stress_map.at(origin)
+        return replace(
+            self.population,
+            lg_stress_pa=self.population.lg_stress_pa + anomaly,
+            stress_spread=math.hypot(self.population.stress_spread, error),
+        )
 
     @property
     def frequencies_hz(self) -> Floats:

@@ -1,7 +1,7 @@
 """The path term. Measuring knows only ``PathTerm``, so another model can take this one's place."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -26,6 +26,9 @@ class PathTerm(Protocol):
     def lg_factors(self, rays: Sequence[Ray]) -> Floats:
         """What each path adds to the lg level; NaN for one that the model does not cover."""
 
+    def lg_errors(self, rays: Sequence[Ray]) -> Floats:
+        """Each factor's standard error, beyond the scatter of the calibration's own paths."""
+
 
 @dataclass(frozen=True, eq=False)
 class DistancePath:
@@ -48,6 +51,9 @@ class DistancePath:
         covered = distances_km >= min(NEAR_MARGIN * nearest_km, nearest_km - NEAR_MARGIN_KM)
         covered &= distances_km <= FAR_MARGIN * farthest_km
         return np.where(covered, self.at(np.maximum(distances_km, nearest_km)), np.nan)
+
+    def lg_errors(self, rays: Sequence[Ray]) -> Floats:
+        return np.zeros(len(rays))
 
     def at(self, distances_km: Floats) -> Floats:
         spreading, attenuation = distance_terms(distances_km, self.frequency_hz)
@@ -77,6 +83,3 @@ def distance_terms(distances_km: Floats, frequency_hz: float) -> tuple[Floats, F
     """What multiplies p and 1/Q in the lg level."""
     per_km = lg_loss_per_km(frequency_hz)
     return -np.log10(distances_km / REFERENCE_KM), -per_km * (distances_km - REFERENCE_KM)
-
-
-PATH_READERS: dict[str, Callable[[Field], PathTerm]] = {DistancePath.kind: DistancePath.read}

@@ -27,7 +27,7 @@ def lg_stress_drop(lg_moments: Floats, lg_corners: Floats) -> Floats:
     return np.asarray(math.log10(7 / 16) + lg_moments - 3 * lg_radii)
 
 
-def lg_corner(lg_moments: Floats, lg_stress_pa: float) -> Floats:
+def lg_corner(lg_moments: Floats, lg_stress_pa: Floats | float) -> Floats:
     """The corner frequency in Hz that a stress drop implies."""
     return (lg_stress_pa - lg_stress_drop(lg_moments, np.zeros(1))) / 3
 

@@ -40,6 +40,7 @@ class Sources:
     known_lg_moments: Floats
     places: Floats
     anchors: Anchors
+    stress_anomalies: Floats
 
 
 def refine_terms(
@@ -53,7 +54,9 @@ def refine_terms(
     places = np.column_stack([np.ones(len(levels)), sources.places * free[:, None]])
     # Each event has its moment and corner. All share the terms, their drifts and a stress drop.
     shared = np.concatenate([terms, np.zeros(sources.places.shape[1] * size), [USUAL.lg_stress_pa]])
-    own = np.column_stack([lg_moments, lg_corner(lg_moments, USUAL.lg_stress_pa)])
+    own = np.column_stack(
+        [lg_moments, lg_corner(lg_moments, USUAL.lg_stress_pa + sources.stress_anomalies)]
+    )
     expected, prior = shared.copy(), _prior_precision(frequencies_hz, places.shape[1])
     by_shared = np.zeros((len(levels), size + 4, len(shared)))
     by_shared[:, :size, :-1] = -np.kron(places[:, None, :], np.eye(size))
@@ -70,7 +73,7 @@ def refine_terms(
         misses = np.where(measured, misses, 0.0)
         others = np.column_stack(
             [
-                stresses - shared[-1],
+                stresses - sources.stress_anomalies - shared[-1],
                 sources.known_lg_moments - own[:, 0],
                 anchors.corners - own[:, 1],
                 anchors.stresses_pa - stresses,

@@ -4,15 +4,16 @@ What most events of a station show is no second earthquake. So the first round s
 relies on robust fits. Only the later rounds cut off what rises above the curves found so far.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from codakc.arrays import Integers
+from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.model import Decay
 from codakc.calibration.spectrum.shape import Shape
 from codakc.calibration.spectrum.typecurves import Cluster, Departure, cluster_of
+from codakc.fitting.spectrum.groups import group_curves, site_groups
 from codakc.fitting.spectrum.shapes import fit_decay, fit_peak_velocity, observed_peaks
 from codakc.fitting.spectrum.survey import LEAST_RECORDS, SEED, Readings, Survey
 from codakc.fitting.spectrum.typecurves import fit_departure
@@ -37,7 +38,11 @@ def fit_decays(survey: Survey, clusters: Sequence[Cluster]) -> list[Decay]:
         survey.drop({decay.shape.band: why for decay, table, why in rows if not table.suffice})
         rows = [row for row in rows if row[1].suffice]
         decays = [_refit(decay.shape, table, codes, membership) for decay, table, _ in rows]
-    return [_with_reach(decay, row[1]) for decay, row in zip(decays, rows, strict=True)]
+    groups = site_groups(records)
+    return [
+        _with_reach(_with_groups(decay, row[1], codes, groups), row[1])
+        for decay, row in zip(decays, rows, strict=True)
+    ]
 
 
 def thinned(readings: Readings) -> Readings:
@@ -85,11 +90,27 @@ def _refit(shape: Shape, readings: Readings, codes: Sequence[str], membership: I
     return replace(decay, typecurves=curves)
 
 
+def _with_groups(
+    decay: Decay, readings: Readings, codes: Sequence[str], groups: Mapping[str, Sequence[str]]
+) -> Decay:
+    """A site without any curve of its own may get that of its group."""
+    served = {code for _, code in decay.typecurves}
+    wanting = {code: members for code, members in groups.items() if code not in served}
+    residuals = _residuals(readings, decay)
+    curves = group_curves(wanting, codes, readings.records, readings.taus_s, residuals)
+    added = {(None, code): curve for code, curve in curves.items()}
+    return replace(decay, typecurves=dict(decay.typecurves) | added)
+
+
 def _departure(readings: Readings, decay: Decay) -> Departure | None:
+    return fit_departure(readings.records, readings.taus_s, _residuals(readings, decay))
+
+
+def _residuals(readings: Readings, decay: Decay) -> Floats:
     expected = decay.shape.lg_amplitude(readings.distances_km, readings.taus_s)
     if decay.departure is not None:
         expected += decay.departure.at(readings.taus_s)
-    return fit_departure(readings.records, readings.taus_s, readings.lg_amplitudes - expected)
+    return readings.lg_amplitudes - expected
 
 
 def _with_reach(decay: Decay, readings: Readings) -> Decay:

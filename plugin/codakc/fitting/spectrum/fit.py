@@ -5,10 +5,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from codakc.arrays import Floats
+from codakc.arrays import Flags, Floats
 from codakc.calibration.spectrum.depth import GENERIC_MODEL, DepthTerm, VelocityModel
 from codakc.calibration.spectrum.model import Errors, SpectralCalibration, Tie
 from codakc.calibration.spectrum.source import (
@@ -16,6 +17,7 @@ from codakc.calibration.spectrum.source import (
     lg_moment_of,
     mw_of,
 )
+from codakc.calibration.spectrum.stress_map import StressMap
 from codakc.errors import InputError
 from codakc.fitting.spectrum.decays import fit_decays
 from codakc.fitting.spectrum.paths import fit_paths
@@ -24,11 +26,13 @@ from codakc.fitting.spectrum.ratios import (
     UNKNOWN_SCATTER,
     Levels,
     PathFitter,
-    fit_distance_path,
 )
 from codakc.fitting.spectrum.references import anchors_of, fit_reference
+from codakc.fitting.spectrum.sources.roles import real_events, source_events
+from codakc.fitting.spectrum.sources.yields import Shot, fit_yield_sites, shots_of
 from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey
 from codakc.fitting.spectrum.tie import MOST_TIE_EVENTS, tie_to_moments, tie_to_physics
+from codakc.fitting.spectrum.tomography.fit import fit_best_path
 from codakc.fitting.spectrum.transfer import fit_transfer
 from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM, find_clusters
 from codakc.kernel.spectrum.envelopes import EventEnvelopes
@@ -37,6 +41,7 @@ from codakc.kernel.spectrum.network import measure_network
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.kernel.spectrum.source_fit import rupture_s
 from codakc.kernel.spectrum.stations import station_offsets, station_scatter
+from codakc.readers.catalogue.yields import KnownYield
 
 log = logging.getLogger(__name__)
 
@@ -54,34 +59,45 @@ class Fitted:
     levels: Sequence[Levels]
     spectra: Sequence[EventSpectrum]
     known_mw: Mapping[str, float]
+    shots: Sequence[Shot] = ()
 
 
 def calibrate(
     events: Sequence[EventEnvelopes],
     known_mw: Mapping[str, float],
     cluster_radius_km: float = CLUSTER_RADIUS_KM,
-    fit_path: PathFitter = fit_distance_path,
+    fit_path: PathFitter = fit_best_path,
     *,
     tie: Tie = Tie.MOMENTS,
     velocity_model: VelocityModel = GENERIC_MODEL,
     references: Mapping[str, Reference] | None = None,
+    stress_map: StressMap | None = None,
+    yields: Mapping[str, KnownYield] | None = None,
 ) -> Fitted:
     """Calibrate from envelopes in all of ``BANDS``, and the Mw of some of the events by ID.
 
     With ``Tie.PHYSICS`` the known Mw take no part, and are only compared with the result.
+    With ``yields`` and no known Mw, the spectra stay relative.
     """
     references = references or {}
     spectral = {name: each for name, each in references.items() if each.spectrum}
     known_mw = {name: mw_of(fit_reference(e).lg_moment) for name, e in spectral.items()} | dict(
         known_mw
     )
+    events = real_events(events, yields or ())
     unrecorded = [event for event in events if not event.records]
     events = _with_records(events)
     mws = np.array([known_mw.get(e.id, np.nan) if tie is Tie.MOMENTS else np.nan for e in events])
+    sources, is_apparent = source_events(events)
+    if (ignored := np.isfinite(mws) & ~sources).any():
+        log.warning("the known Mw of %d event(s) that are no earthquakes is ignored", ignored.sum())
+        mws[ignored] = np.nan
+    if tie is Tie.MOMENTS and np.isnan(mws).all() and yields:
+        tie = Tie.NONE
     if tie is Tie.MOMENTS and np.isnan(mws).all():
         raise InputError(
-            "none of the events with a known Mw has a usable record; give others with --moments, "
-            "or use --tie physics"
+            "none of the earthquakes with a known Mw has a usable record; give others with "
+            "--moments, or use --tie physics"
         )
     survey = Survey(events, _ruptures_s(mws))
     origins = [event.records[0].ray.origin for event in events]
@@ -89,6 +105,7 @@ def calibrate(
     decays = fit_decays(survey, clusters)
     if tie is Tie.PHYSICS:
         physical = physical_spectra(survey, decays, clusters, velocity_model)
+        physical = {band: np.where(sources, each, np.nan) for band, each in physical.items()}
         mws = np.array([mw_of(each) for each in rough_lg_moments(physical)])
         survey.ruptures_s = _ruptures_s(mws)
     depths_km, depth = [origin.depth_km or 0.0 for origin in origins], DepthTerm(velocity_model)
@@ -99,23 +116,35 @@ def calibrate(
         clusters,
         (min(depths_km), max(depths_km)),
         depth=depth,
+        tie=tie,
+        is_apparent=is_apparent,
+        stress_map=stress_map,
         end_noise=True,
         corner_limit_lg=CORNER_LIMIT_LG,
         deficit_limit_lg=deficit_limit_lg,
     )
-    calibration = _fit_transfer(_without_wild_bands(calibration, survey), survey, mws, references)
+    calibration = _without_wild_bands(calibration, survey)
+    if tie is not Tie.NONE:
+        calibration = _fit_transfer(calibration, survey, sources, mws, references)
     if tie is Tie.PHYSICS:
         calibration = tie_to_physics(calibration, survey, physical)
-    else:
+    elif tie is Tie.MOMENTS:
         calibration = tie_to_moments(calibration, survey, mws)
     spectra = [measure_spectrum(event, calibration) for event in (*survey.events, *unrecorded)]
-    if not (sizes := [each.mw.value for each in spectra if each.mw is not None]):
+    if sizes := [each.mw.value for each in compress(spectra, sources) if each.mw is not None]:
+        calibration = replace(calibration, mw_range=(min(sizes), max(sizes)))
+    elif tie is not Tie.NONE:
         commonest = Counter(each.detail for each in spectra).most_common(1)[0][0]
         raise InputError(f"the calibration gives none of its own events an Mw; mostly, {commonest}")
-    calibration = replace(calibration, mw_range=(min(sizes), max(sizes)))
+    shots = shots_of(spectra, yields or {})
+    if yields:
+        sites = fit_yield_sites(shots, survey.bands, cluster_radius_km or CLUSTER_RADIUS_KM)
+        calibration = replace(calibration, yield_sites=sites)
     _warn_of_losses(survey, calibration)
     levels = [each for each in levels if each.band in survey.bands]
-    return Fitted(calibration, survey, levels, spectra, known_mw)
+    no_say = {event.id for event in compress(events, ~sources)}
+    known_mw = {name: mw for name, mw in known_mw.items() if name not in no_say}
+    return Fitted(calibration, survey, levels, spectra, known_mw, shots)
 
 
 def _ruptures_s(mws: Floats) -> list[float]:
@@ -175,6 +204,7 @@ def _network(calibration: SpectralCalibration, survey: Survey, number: int) -> E
 def _fit_transfer(
     calibration: SpectralCalibration,
     survey: Survey,
+    sources: Flags,
     known_mw: Floats,
     references: Mapping[str, Reference],
 ) -> SpectralCalibration:
@@ -183,7 +213,7 @@ def _fit_transfer(
     known = np.flatnonzero(np.isfinite(known_mw))
     anchored = [number for number, event in enumerate(survey.events) if event.id in references]
     chosen = {*survey.sample, *anchored, *known[:: math.ceil(len(known) / MOST_TIE_EVENTS)]}
-    for number in sorted(chosen):
+    for number in sorted(each for each in chosen if sources[each]):
         result = _network(calibration, survey, number)
         if result.network is not None:
             levels[number], errors[number] = result.network.values, result.network.errors
@@ -202,7 +232,13 @@ def _fit_transfer(
         calibration.frequencies_hz,
     )
     transfer = fit_transfer(
-        calibration.frequencies_hz, levels, errors, _lg_moments(known_mw), origins, anchors
+        calibration.frequencies_hz,
+        levels,
+        errors,
+        _lg_moments(known_mw),
+        origins,
+        anchors,
+        calibration.stress_map,
     )
     bands = [
         replace(each, transfer=float(term))

@@ -70,7 +70,7 @@ def fit_paths(
             errors[chosen, row],
             known_lg_moments - fall_off(np.array([band.centre_hz]), lg_corners),
         )
-        fit = fit_path(levels)
+        fit = survey.path_fits[band] = fit_path(levels)
         if fit.scatter > MOST_BAND_SCATTER:
             reasons[band] = f"the stations disagree by {fit.scatter:.2f} in lg"
             continue

@@ -10,6 +10,7 @@ from codakc.arrays import Flags, Floats, Integers
 from codakc.calibration.spectrum.model import Decay
 from codakc.calibration.spectrum.typecurves import Cluster
 from codakc.errors import InputError
+from codakc.fitting.spectrum.ratios import PathFit
 from codakc.kernel.signal.bands import BANDS, Band
 from codakc.kernel.spectrum.codas import Codas, read_codas, reading_length_s
 from codakc.kernel.spectrum.envelopes import Envelopes, EventEnvelopes
@@ -63,6 +64,7 @@ class Survey:
         self.bands: Sequence[Band] = BANDS
         self.dropped: dict[Band, str] = {}
         self.sites_left_out: dict[str, str] = {}
+        self.path_fits: dict[Band, PathFit] = {}
         self.sample = _sample(events)
 
     @property

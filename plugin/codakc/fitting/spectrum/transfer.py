@@ -8,6 +8,7 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.spectrum.source import Population, fall_off, lg_corner, lg_stress_drop
+from codakc.calibration.spectrum.stress_map import StressMap
 from codakc.fitting.spectrum.corners import Sources, refine_terms
 from codakc.fitting.spectrum.ratios import excess_scatter
 from codakc.fitting.spectrum.references import Anchors
@@ -38,9 +39,13 @@ def fit_transfer(
     known_lg_moments: Floats,
     origins: Sequence[Origin] = (),
     anchors: Anchors | None = None,
+    stress_map: StressMap | None = None,
 ) -> Transfer:
     """From network levels by event and band, NaN where missing, and some events' moments."""
-    first_terms, lg_moments = _flatten(frequencies_hz, levels, known_lg_moments)
+    anomalies = np.zeros(len(levels))
+    if stress_map:
+        anomalies[:] = [stress_map.at(origin)[0] for origin in origins]
+    first_terms, lg_moments = _flatten(frequencies_hz, levels, known_lg_moments, anomalies)
     usable = np.isfinite(lg_moments)
     if not usable.any():
         return Transfer(first_terms, Population(), 0.0)
@@ -51,12 +56,15 @@ def fit_transfer(
         known_lg_moments[usable],
         places - np.median(places, axis=0) if origins else places,
         (anchors or Anchors.none(*levels.shape)).where(usable),
+        anomalies[usable],
     )
     terms, lg_corner_error = refine_terms(
         frequencies_hz, sources, np.nan_to_num(first_terms), lg_moments[usable]
     )
     terms[np.isnan(first_terms)] = np.nan
-    population = _population(frequencies_hz, sources.levels + terms, sources.errors)
+    population = _population(
+        frequencies_hz, sources.levels + terms, sources.errors, anomalies[usable]
+    )
     return Transfer(terms, population, lg_corner_error)
 
 
@@ -70,14 +78,17 @@ def _places(origins: Sequence[Origin]) -> Floats:
 
 
 def _flatten(
-    frequencies_hz: Floats, levels: Floats, known_lg_moments: Floats
+    frequencies_hz: Floats, levels: Floats, known_lg_moments: Floats, anomalies: Floats
 ) -> tuple[Floats, Floats]:
-    """The paper's steps: flatten below a quarter of the corner, then below half, and so on."""
+    """The paper's steps: flatten below a quarter of the corner, then below half, and so on.
+
+    Where a map expects a high stress drop, the corner is high, and the event serves more bands.
+    """
     terms = np.full(len(frequencies_hz), np.nan)
     lg_moments = known_lg_moments.copy()
     for limit in 2.0 ** np.arange(-2, 12):
         for _ in range(3):
-            corners = lg_corner(lg_moments, Population().lg_stress_pa)[:, None]
+            corners = lg_corner(lg_moments, Population().lg_stress_pa + anomalies)[:, None]
             wanted = lg_moments[:, None] - fall_off(frequencies_hz, corners) - levels
             below = np.isfinite(wanted) & (frequencies_hz < limit * 10**corners)
             least = min(LEAST_EVENTS, np.isfinite(lg_moments).sum())
@@ -91,7 +102,9 @@ def _flatten(
     return terms, lg_moments
 
 
-def _population(frequencies_hz: Floats, spectra: Floats, errors: Floats) -> Population:
+def _population(
+    frequencies_hz: Floats, spectra: Floats, errors: Floats, anomalies: Floats
+) -> Population:
     """The stress drops and the misfits that measuring will find in these spectra."""
     population = first_guess = Population()
     measured = np.isfinite(spectra)
@@ -112,7 +125,7 @@ def _population(frequencies_hz: Floats, spectra: Floats, errors: Floats) -> Popu
             else first_guess.misfit_above
             for side in (measured & (drops < math.log10(2)), measured & (drops >= math.log10(2)))
         )
-        stresses = lg_stress_drop(lg_moments, lg_corners)
+        stresses = lg_stress_drop(lg_moments, lg_corners) - anomalies[enough]
         typical = float(np.median(stresses))
         spread = max(robust_sigma(stresses - typical), LEAST_STRESS_SPREAD)
         population = Population(typical, spread, below, max(above, below))

@@ -19,6 +19,7 @@ from codakc.kernel.signal.response import holds_in, judge_response
 from codakc.kernel.signal.restitution import TAPER_S, restitute
 from codakc.kernel.signal.traces import Flaw
 from codakc.kernel.signal.traveltime import Onsets, checked_path_km, find_onsets
+from codakc.kernel.spectrum.kinds import Kind
 
 log = logging.getLogger(__name__)
 
@@ -78,6 +79,7 @@ class EventEnvelopes:
     records: Sequence[Envelopes]
     unusable: Sequence[Unusable] = ()
     bands: Sequence[Band] = BANDS
+    kind: Kind = Kind.UNKNOWN
 
     def in_bands(self, bands: Sequence[Band]) -> "EventEnvelopes":
         """With the rows of some of its bands alone."""
@@ -107,7 +109,11 @@ class EnvelopeReader:
     gain_only: bool = False
 
     def of_records(
-        self, event_id: str, origin: Origin | None, records: Sequence[Record]
+        self,
+        event_id: str,
+        origin: Origin | None,
+        records: Sequence[Record],
+        kind: Kind = Kind.UNKNOWN,
     ) -> EventEnvelopes:
         """Whatever is wrong with a record comes back as a reason."""
         found, unusable = [], []
@@ -121,7 +127,7 @@ class EnvelopeReader:
             except Exception as error:  # A fault of ours in one record must not cost the others.
                 log.warning("%s could not be measured", stream, exc_info=True)
                 unusable.append(Unusable(stream, Reason.INTERNAL_ERROR, repr(error)))
-        return EventEnvelopes(event_id, origin, found, unusable, self.bands)
+        return EventEnvelopes(event_id, origin, found, unusable, self.bands, kind)
 
     def _envelopes(
         self, record: Record, channels: Sequence[Channel], origin: Origin | None

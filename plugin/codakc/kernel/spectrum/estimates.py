@@ -25,6 +25,7 @@ MOST_MISFIT_LG = 0.2
 EXTRAPOLATION_ERROR = 0.1
 # A result says so when it lies this far outside what was calibrated.
 SIZE_MARGIN, DEPTH_MARGIN_KM, MARGIN_SHARE = 0.5, 1.0, 0.1
+PATH_DOUBT_MW = 0.05
 # Without a corner, the energy is given only if the bands hold so much of it.
 LEAST_MEASURED_ENERGY = 0.3
 
@@ -41,15 +42,16 @@ def with_source(
     if known.sum() < LEAST_BANDS:
         detail = f"{known.sum()} of the {LEAST_BANDS} bands that a fit needs could be measured"
         return refused(result, Limit.TOO_FEW_BANDS, detail)
-    if len(used) > 1 and (spread := offsets.std(ddof=1)) > MOST_STATION_SPREAD_LG:
-        detail = f"the stations' spectra scatter by {spread:.2f} in lg"
-        return replace(result, reason=Limit.STATIONS_DISAGREE, detail=detail)
+    if complaint := disagreement(used):
+        return replace(result, reason=Limit.STATIONS_DISAGREE, detail=complaint)
+    if calibration.tie is Tie.NONE:
+        detail = "the calibration knows no moment, so its spectra are relative and not in N m"
+        return refused(result, Limit.NO_MOMENT_TIE, detail)
+    population = calibration.population_at(result.origin)
     frequencies_hz = calibration.frequencies_hz[known]
-    source = fit_source(
-        frequencies_hz, network.values[known], network.errors[known], calibration.population
-    )
+    source = fit_source(frequencies_hz, network.values[known], network.errors[known], population)
     # A large rupture has a second, higher corner, which must not pass for the first.
-    usual_corner = lg_corner(np.array([source.lg_moment]), calibration.population.lg_stress_pa)[0]
+    usual_corner = lg_corner(np.array([source.lg_moment]), population.lg_stress_pa)[0]
     levels_off = math.log10(frequencies_hz[0]) < min(source.lg_corner, usual_corner)
     if not levels_off or source.lg_moment_error / 1.5 > MOST_MW_ERROR:
         detail = f"the spectrum starts at {frequencies_hz[0]:.2g} Hz, and does not level off"
@@ -61,6 +63,7 @@ def with_source(
     mw = mw_of(source.lg_moment)
     # The stations' own spread and the calibration's are pooled, the latter as two stations.
     station_variance = (offsets.var() * len(used) + 2 * errors.station_lg**2) / (len(used) + 1)
+    lg_doubt = math.hypot(lg_doubt, path_doubt(used))
     lg_error = math.sqrt(source.lg_moment_error**2 + station_variance / len(used) + lg_doubt**2)
     smallest, largest = calibration.mw_range
     beyond = max(smallest - mw, mw - largest, 0.0)
@@ -80,6 +83,25 @@ def with_source(
     return _with_energy(result, source, network.values, calibration, depth_km)
 
 
+def disagreement(used: list[StationSpectrum]) -> str | None:
+    """A sentence, if the stations scatter too much for any result."""
+    if len(used) > 1 and (spread := station_offsets(used).std(ddof=1)) > MOST_STATION_SPREAD_LG:
+        return f"the stations' spectra scatter by {spread:.2f} in lg"
+    return None
+
+
+def path_doubt(used: list[StationSpectrum]) -> float:
+    """The lg error that a map of Q leaves in the lower half of the bands.
+
+    The paths share the surroundings of the source, so more stations do not make it smaller.
+    """
+    weights = np.nan_to_num(np.array([station.errors for station in used]) ** -2)
+    measured = np.flatnonzero(weights.any(axis=0))
+    lower = measured[: (len(measured) + 1) // 2]
+    path_errors = np.array([station.path_errors for station in used])
+    return float(np.average(path_errors[:, lower], weights=weights[:, lower]))
+
+
 def _notes(
     used: list[StationSpectrum], calibration: SpectralCalibration, beyond_mw: float, depth_km: float
 ) -> tuple[Note, ...]:
@@ -93,6 +115,7 @@ def _notes(
         Note.OUTSIDE_CALIBRATED_SIZES: beyond_mw > SIZE_MARGIN,
         Note.OUTSIDE_CALIBRATED_DEPTHS: beyond_km > max(DEPTH_MARGIN_KM, MARGIN_SHARE * depth_km),
         Note.OUTSIDE_CALIBRATED_DISTANCES: inside.mean() < 0.5,
+        Note.OUTSIDE_Q_MAP: path_doubt(used) / 1.5 > PATH_DOUBT_MW,
         Note.TIED_BY_PHYSICS: calibration.tie is Tie.PHYSICS,
     }
     return tuple(note for note, holds in applies.items() if holds)

@@ -6,6 +6,7 @@ from codakc.calibration.spectrum.model import SpectralCalibration
 from codakc.kernel.spectrum.codas import Codas
 from codakc.kernel.spectrum.envelopes import EventEnvelopes
 from codakc.kernel.spectrum.estimates import with_source
+from codakc.kernel.spectrum.explosions import for_kind
 from codakc.kernel.spectrum.intruders import most_change
 from codakc.kernel.spectrum.network import measure_network
 from codakc.kernel.spectrum.results import EventSpectrum, Note
@@ -18,6 +19,11 @@ MOST_CHANGE = 0.15
 
 
 def measure_spectrum(event: EventEnvelopes, calibration: SpectralCalibration) -> EventSpectrum:
+    """The spectrum, and what it tells of a source of the event's kind."""
+    return for_kind(_as_earthquake(event, calibration), event.kind, calibration)
+
+
+def _as_earthquake(event: EventEnvelopes, calibration: SpectralCalibration) -> EventSpectrum:
     """Measure an event, and again with later windows where the early coda is not its own."""
     event = event.in_bands([each.band for each in calibration.bands])
     if calibration.end_noise:

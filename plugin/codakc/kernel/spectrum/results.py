@@ -22,6 +22,7 @@ class Limit(str, Enum):
     MOMENT_UNCONSTRAINED = "moment_unconstrained"
     NOT_OMEGA_SQUARED = "not_omega_squared"
     STATIONS_DISAGREE = "stations_disagree"
+    NO_MOMENT_TIE = "no_moment_tie"
 
 
 class Note(str, Enum):
@@ -33,6 +34,12 @@ class Note(str, Enum):
     TIED_BY_PHYSICS = "tied_by_physics"
     AFTER_RUPTURE = "after_rupture"
     AFTER_SMALLER_EVENT = "after_smaller_event"
+    OUTSIDE_Q_MAP = "outside_q_map"
+    NOT_A_REAL_EVENT = "not_a_real_event"
+    APPARENT_SOURCE = "apparent_source"
+    ASSUMED_EXPLOSION = "assumed_explosion"
+    YIELD_EXTRAPOLATED = "yield_extrapolated"
+    NO_YIELD_BANDS = "no_yield_bands"
 
 
 NOTE_MEANINGS = {
@@ -42,12 +49,21 @@ NOTE_MEANINGS = {
     Note.TIED_BY_PHYSICS: "the level comes from radiative transfer, not from known moments",
     Note.AFTER_RUPTURE: "the windows start late, to let the rupture end",
     Note.AFTER_SMALLER_EVENT: "the windows start after a smaller earthquake in the early coda",
+    Note.OUTSIDE_Q_MAP: "the paths cross places where the map of Q is poorly known",
+    Note.NOT_A_REAL_EVENT: "the catalogue marks this event as a duplicate, or as not existing",
+    Note.APPARENT_SOURCE: "spectrum and Mw are apparent: they assume an earthquake",
+    Note.ASSUMED_EXPLOSION: "the event has no type and lies at a test site; it may be no explosion",
+    Note.YIELD_EXTRAPOLATED: "the yield is extrapolated beyond the known yields of its test site",
+    Note.NO_YIELD_BANDS: "the bands that give a yield at this test site could not be measured",
 }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StationSpectrum:
-    """One record. It counts towards its event if it has no reason."""
+    """One record. It counts towards its event if it has no reason.
+
+    ``path_errors`` is the part of ``errors`` that comes from a map of Q.
+    """
 
     stream: str
     reason: Reason | Limit | None = None
@@ -55,6 +71,7 @@ class StationSpectrum:
     distance_km: float | None = None
     spectrum: Floats | None = None
     errors: Floats | None = None
+    path_errors: Floats | None = None
     windows_s: Sequence[Span | None] = ()
     mw: float | None = None
     doubts: tuple[str, ...] = ()
@@ -100,6 +117,7 @@ class EventSpectrum:
     stress_drop_mpa: Estimate | None = None
     energy_j: Estimate | None = None
     apparent_stress_mpa: Estimate | None = None
+    yield_kt: Estimate | None = None
     cluster: int | None = None
     notes: Sequence[Note] = ()
 

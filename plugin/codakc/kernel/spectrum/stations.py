@@ -52,7 +52,9 @@ def station_spectra(
 ) -> list[StationSpectrum]:
     """Correct every record's levels, and say which records do not count and why."""
     spectra = codas.levels + corrections
-    errors = np.hypot(codas.level_errors, [each.scatter for each in bands])
+    rays = [record.ray for record in codas.records]
+    path_errors = np.column_stack([each.path.lg_errors(rays) for each in bands])
+    errors = np.hypot(np.hypot(codas.level_errors, [each.scatter for each in bands]), path_errors)
     stations = []
     for number, record in enumerate(codas.records):
         station = StationSpectrum(
@@ -64,6 +66,7 @@ def station_spectra(
                 station,
                 spectrum=spectra[number],
                 errors=np.where(measured, errors[number], np.nan),
+                path_errors=path_errors[number],
                 windows_s=[
                     codas.window_s(number, row) if there else None
                     for row, there in enumerate(measured)

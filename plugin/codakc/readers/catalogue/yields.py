@@ -1,6 +1,5 @@
 """The known yields of explosions."""
 
-import logging
 import math
 import re
 from collections.abc import Sequence
@@ -9,10 +8,8 @@ from pathlib import Path
 
 from codakc.errors import InputError
 from codakc.readers.catalogue.events import Event
-from codakc.readers.catalogue.moments import events_of_rows
+from codakc.readers.catalogue.moments import event_rows
 from codakc.readers.text.tables import Spelling, read_table
-
-log = logging.getLogger(__name__)
 
 COLUMNS = {
     "event": ("id", "event id", "evid", "public id"),
@@ -43,31 +40,18 @@ def read_yields(
         if not re.search(r"kt|kiloton|^yield(.error)?$", heading.lower()):
             raise InputError(f"{path}: {heading!r} must be in kilotons; name the column {name}")
     known: dict[str, KnownYield] = {}
-    strangers = []
-    rows = zip(events_of_rows(table, events), *map(table.numbers, list(COLUMNS)[1:]), strict=True)
-    for row, (matches, kt, error_kt) in enumerate(rows):
-        if kt is None:
-            continue
+    yields_kt, errors_kt = table.numbers("yield_kt"), table.numbers("yield_error_kt")
+    given = {row: kt for row, kt in enumerate(yields_kt) if kt is not None}
+    for row, event in event_rows(table, events, list(given), "yield"):
+        kt, error_kt = given[row], errors_kt[row]
         if not 0 < kt <= MOST_KT or (error_kt or 0.0) < 0:
             raise InputError(
                 f"{table.place(row)}: a yield must be above 0 and at most {MOST_KT:g} kt, "
                 "and its error cannot be negative"
             )
-        if not matches:
-            strangers.append(row)
-            continue
-        if len(matches) > 1:
-            names = " and ".join(event.id for event in matches[:2])
-            raise InputError(f"{table.place(row)}: this fits both {names}; give the whole ID")
-        given = KnownYield(kt, None if error_kt is None else math.log10(1 + error_kt / kt))
-        if known.setdefault(matches[0].id, given) != given:
-            raise InputError(f"{table.place(row)}: a second yield for {matches[0].id}")
+        own = KnownYield(kt, None if error_kt is None else math.log10(1 + error_kt / kt))
+        if known.setdefault(event.id, own) != own:
+            raise InputError(f"{table.place(row)}: a second yield for {event.id}")
     if not known:
         raise InputError(f"{path} gives no yield for any event of the catalogue")
-    if strangers:
-        log.warning(
-            "%d yield(s) belong to no event of the catalogue, the first at %s",
-            len(strangers),
-            table.place(strangers[0]),
-        )
     return known

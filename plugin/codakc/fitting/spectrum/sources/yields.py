@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,8 @@ from codakc.calibration.spectrum.yields import YieldLine, YieldSite
 from codakc.errors import InputError
 from codakc.kernel.signal.bands import Band
 from codakc.kernel.signal.records import Origin
-from codakc.kernel.spectrum.results import NetworkSpectrum
+from codakc.kernel.spectrum.explosions import serves_for_yield
+from codakc.kernel.spectrum.results import EventSpectrum, NetworkSpectrum
 from codakc.readers.catalogue.yields import KnownYield
 
 log = logging.getLogger(__name__)
@@ -41,6 +42,18 @@ class Shot:
     origin: Origin
     known: KnownYield
     spectrum: NetworkSpectrum
+
+
+def shots_of(spectra: Sequence[EventSpectrum], known: Mapping[str, KnownYield]) -> list[Shot]:
+    """The explosions with a known yield and a sound spectrum."""
+    shots = [
+        Shot(each.id, each.origin, known[each.id], each.network)
+        for each in spectra
+        if each.id in known and each.origin and each.network and serves_for_yield(each)
+    ]
+    if lost := sorted(set(known) - {shot.id for shot in shots}):
+        log.warning("no sound spectrum, and so no use for the yield, of %s", ", ".join(lost))
+    return shots
 
 
 def fit_yield_sites(
