@@ -7,15 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from codakc.calibration.spectrum.grid import positions_deg
-from codakc.calibration.spectrum.yields import mean_amplitude
-from codakc.errors import InputError
 from codakc.fitting.spectrum.ratios import Levels
-from codakc.fitting.spectrum.sources.yields import Shot, fit_yield_sites
-from codakc.kernel.signal.bands import BANDS, Band
+from codakc.kernel.signal.bands import Band
 from codakc.kernel.signal.geometry import Ray
 from codakc.kernel.signal.records import Origin, Site
-from codakc.kernel.spectrum.results import NetworkSpectrum
-from codakc.readers.catalogue.yields import KnownYield
 from codakc.readers.stress_drops import StressDrop
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import Simulation
@@ -141,28 +136,6 @@ def stress_recovery(kriged, pattern, spread=0.4, centre_deg=(40.0, 90.0)):
     planted = spread * np.array([pattern.at(p.latitude_deg, p.longitude_deg) for p in points])
     misses = kriged.mean_lg_mpa + anomalies - math.log10(3) - planted
     return float(np.corrcoef(anomalies, planted)[0, 1]), float(np.mean(np.abs(misses) <= errors))
-
-
-def yield_coverage(count, trials, scatter=0.15):
-    """The share of new explosions inside their interval, with ``count`` known ones in 8 bands."""
-    random, bands, inside = np.random.default_rng(count), BANDS[3:11], []
-    errors = np.full(len(bands), 0.02)
-    for _ in range(trials):
-        lg_kt = random.uniform(0, 2, count + 20)
-        shared, own = random.normal(0, scatter / 2**0.5, (2, len(lg_kt), len(bands)))
-        spectra = 15 + 0.8 * (lg_kt[:, None] + shared[:, :1] + own)
-        shots = [
-            Shot("", Origin(0, 0, 0, 0), KnownYield(10**w), NetworkSpectrum(s, errors, None, None))
-            for w, s in zip(lg_kt[:count], spectra, strict=False)
-        ]
-        try:
-            line = fit_yield_sites(shots, bands, 15.0)[0].lines[0]
-        except InputError:
-            continue
-        for true, spectrum in zip(lg_kt[count:], spectra[count:], strict=True):
-            amplitude, error = mean_amplitude(bands, spectrum, errors, line.low_hz, line.high_hz)
-            inside.append(abs(line.lg_yield(amplitude) - true) <= line.half_width(amplitude, error))
-    return float(np.mean(inside))
 
 
 def wide_simulation(events, stations, q=VARIED_Q, centre_deg=(-20.0, 180.0), radius_km=750.0):

@@ -9,7 +9,7 @@ from codakc.kernel.signal.bands import BANDS
 from codakc.kernel.signal.records import Origin
 from codakc.kernel.spectrum.results import NetworkSpectrum
 from codakc.readers.catalogue.yields import KnownYield
-from testbed.regions import yield_coverage
+from testbed.explosions import yield_coverage
 
 
 def shots(count, latitude_deg=50.0, scatters=(0.3, 0.3, 0.02, 0.3, 0.3), growth=0.8):
