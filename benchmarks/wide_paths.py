@@ -36,7 +36,8 @@ def levels(_):
         plain, mapped = (rms(deviations(each, unseen)) for each in (fit_distance_path(seen), fit))
         print(
             f"map {seed}: 1d {plain:.3f}, auto {mapped:.3f}, "
-            f"variance {1 - (mapped / plain) ** 2:.0%} less, correlation {regions.map_correlation(fit, q):.3f}"
+            f"variance {1 - (mapped / plain) ** 2:.0%} less, "
+            f"correlation {regions.map_correlation(fit, q):.3f}"
         )
     sets = (
         planted_levels(*region_rays(20 + 3 * n, 15, seed=n), UNIFORM_Q, seed=n) for n in range(30)

@@ -73,6 +73,7 @@ def _band_fields(model: BandModel) -> dict[str, Any]:
         "gamma": shape.gamma,
         "beta_per_s": shape.beta_per_s,
         "longest_s": decay.longest_s,
+        "least_window_share": decay.least_window_share,
         "departure": decay.departure,
         "direct_excess": model.direct.by_distance,
         "direct_sites": model.direct.sites,
@@ -152,8 +153,9 @@ def _band_model(field: Field, cluster_count: int) -> BandModel:
             if (kind := path["kind"].text()) not in PATH_READERS:
                 raise path.error(f"is of the kind {kind!r}; a newer codakc may know it")
             path_term = PATH_READERS[kind](path)
+        least_share = field["least_window_share"].number(0.0, least=0)
         return BandModel(
-            Decay(shape, departure, field["longest_s"].number(least=0), typecurves),
+            Decay(shape, departure, field["longest_s"].number(least=0), typecurves, least_share),
             DirectWaves(_hyperbola(field["direct_excess"]), _terms(field["direct_sites"])),
             path_term,
             _terms(field["sites"]),

@@ -27,13 +27,15 @@ class Decay:
     """All that is known of one band's coda: the shape, and the network's departure from it.
 
     ``typecurves`` depart further, for a cluster's number and a site code. The number None stands
-    for all events that have no curve of their cluster at that site.
+    for all events that have no curve of their cluster at that site. Far away the time of the peak
+    is less sure, so a window must last ``least_window_share`` of that time.
     """
 
     shape: Shape
     departure: Departure | None = None
     longest_s: float = LONGEST_CODA_S
     typecurves: Mapping[tuple[int | None, str], Departure] = field(default_factory=dict)
+    least_window_share: float = 0.05
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ def read_codas(
         sample_scatter=SAMPLE_SCATTER / np.sqrt(components[:, None] * widths_hz),
         p_leads_s=peaks_s - np.array([[record.onsets.p_s] for record in records]),
     )
-    screening = screen(grid, seek_steps)
+    screening = screen(grid, seek_steps, peaks_s * [each.least_window_share for each in decays])
 
     lengths = np.array([reading_length_s(band) for band in bands])
     lg_readings = grid.lg_means(screening.windows, -(lengths // 2), lengths - lengths // 2)

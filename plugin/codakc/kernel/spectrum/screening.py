@@ -82,9 +82,9 @@ def moving_sums(values: Floats | Flags, first: Integers, last: Integers) -> Floa
     return np.asarray(flat.take(offsets + ends, axis=1) - flat.take(offsets + starts, axis=1))
 
 
-def screen(grid: Grid, seek_steps: bool = True) -> Screening:
-    """Find the windows of one event's records."""
-    least_s = np.maximum(LEAST_WINDOW_S, 2.0 / grid.widths_hz)
+def screen(grid: Grid, seek_steps: bool = True, least_s: Floats | float = 0.0) -> Screening:
+    """Find the windows of one event's records. ``least_s`` may ask for longer ones than usual."""
+    least_s = np.maximum(np.maximum(LEAST_WINDOW_S, 2.0 / grid.widths_hz), least_s)
     present = np.isfinite(grid.power)
     loud = _above_noise(grid, present)
     ends_s = _other_earthquakes(grid, loud) if seek_steps else np.full(grid.noise.shape, np.inf)

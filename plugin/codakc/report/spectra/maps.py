@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 from markupsafe import Markup
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from codakc.arrays import Floats
@@ -24,6 +25,7 @@ from codakc.report.toolkit.templating import number
 
 # Below so many rays in a cell, the map of Q is left blank.
 LEAST_RAYS = 0.5
+STEPS = 10
 
 
 def plot_q(path: MappedPath, resolution: Resolution, rays: Sequence[Ray], band: str) -> Markup:
@@ -35,25 +37,29 @@ def plot_q(path: MappedPath, resolution: Resolution, rays: Sequence[Ray], band: 
     losses = np.where(blank, np.nan, 1000 * (path.distance.inverse_q + path.anomalies))
     usual = 1000 * path.distance.inverse_q
     reach = max(float(np.nanmax(np.abs(losses - usual), initial=0.0)), 1e-3)
+    most_rays = max(float(resolution.density.max()), 10.0)
     layers = (
-        (f"1000/Q, {band}", losses, "RdBu_r", Normalize(usual - reach, usual + reach)),
         (
-            "Rays in a cell",
-            np.where(blank, np.nan, resolution.density),
-            "viridis",
-            LogNorm(LEAST_RAYS, max(resolution.density.max(), 10)),
+            f"1000/Q, {band}",
+            losses,
+            "RdBu_r",
+            MaxNLocator(STEPS).tick_values(usual - reach, usual + reach),
         ),
-        ("Checkerboard test", resolution.recovered, "PuOr_r", Normalize(-1.5, 1.5)),
+        ("Rays in a cell", resolution.density, "YlGn", _round_steps(LEAST_RAYS, most_rays)),
+        (
+            "Checkerboard test",
+            resolution.recovered.clip(-1.3, 1.3),
+            "PuOr_r",
+            np.arange(-7, 8, 2) / 5,
+        ),
     )
     sites_deg = np.array(list({(r.site.longitude_deg, r.site.latitude_deg) for r in rays}))
     with plotting(1140, 360) as figure:
         panels = figure.subplots(1, 3, sharex=True, sharey=True)
         bars = []
-        for axes, (title, values, colours, norm) in zip(panels, layers, strict=True):
-            mesh = axes.pcolormesh(
-                east_deg, north_deg, values, cmap=colours, norm=norm, shading="gouraud"
-            )
-            bars.append(figure.colorbar(mesh, ax=axes, shrink=0.8))
+        for axes, (title, values, colours, levels) in zip(panels, layers, strict=True):
+            mesh = axes.contourf(east_deg, north_deg, values, levels, **_style(colours, levels))
+            bars.append(figure.colorbar(mesh, ax=axes, shrink=0.8, format="%g"))
             axes.plot(
                 longitudes_near(sites_deg[:, 0], middle_deg),
                 sites_deg[:, 1],
@@ -77,10 +83,8 @@ def plot_stress(stress_map: StressMap, mean_lg_mpa: float, drops: Sequence[Stres
         [each.latitude_deg for each in drops],
     )
     reach = max(float(np.quantile(np.abs(np.log10(own_mpa) - mean_lg_mpa), 0.95)), 0.3)
-    style: dict[str, Any] = {
-        "cmap": "RdYlBu_r",
-        "norm": LogNorm(10 ** (mean_lg_mpa - reach), 10 ** (mean_lg_mpa + reach)),
-    }
+    levels_mpa = 10 ** (mean_lg_mpa + np.linspace(-reach, reach, STEPS))
+    style = _style("RdYlBu_r", levels_mpa)
     errors, size = stress_map.errors, float(np.clip(3000 / len(drops), 2, 22))
     with plotting(1140, 500) as figure:
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
@@ -88,18 +92,34 @@ def plot_stress(stress_map: StressMap, mean_lg_mpa: float, drops: Sequence[Stres
             east_deg, north_deg, 10 ** (mean_lg_mpa + stress_map.anomalies), **style
         )
         left.scatter(*epicentres, size, own_mpa, edgecolors=INK, linewidths=0.3, zorder=3, **style)
-        figure.colorbar(mesh, ax=left, shrink=0.8, extend="both")
+        figure.colorbar(
+            mesh, ax=left, shrink=0.8, ticks=levels_mpa, format=FuncFormatter(_two_digits)
+        )
         if np.ptp(errors) > 0.02:
             lines = left.contour(east_deg, north_deg, errors, 3, colors=GREY, linewidths=0.6)
             left.clabel(lines, fontsize=7)
-        mesh = right.pcolormesh(
-            east_deg, north_deg, errors, cmap="Purples", vmin=0, vmax=max(errors.max(), 0.2)
-        )
+        levels = MaxNLocator(7).tick_values(0, max(errors.max(), 0.2))
+        mesh = right.pcolormesh(east_deg, north_deg, errors, **_style("Purples", levels))
         right.plot(*epicentres, ".", c=INK, ms=2)
         figure.colorbar(mesh, ax=right, shrink=0.8)
         _geography(left, "Stress drop, MPa", north_deg, east_deg)
         _geography(right, "Standard error of the map, lg", north_deg, east_deg)
         return inline(figure, "Maps of the kriged stress drop and of its error")
+
+
+def _style(colours: str, levels: Any) -> dict[str, Any]:
+    """A few flat colours, which survive the small palette of an inlined image."""
+    count = len(levels) - 1
+    return {"cmap": colormaps[colours].resampled(count), "norm": BoundaryNorm(levels, count)}
+
+
+def _round_steps(least: float, most: float) -> list[float]:
+    steps = [digit * 10.0**power for power in range(9) for digit in (1, 3)]
+    return [least, *(step for step in steps if least < step < 3.4 * most)]
+
+
+def _two_digits(value: float, _: int) -> str:
+    return number(float(f"{value:.2g}"), "g")
 
 
 def _with_q(loss: float, _: int) -> str:

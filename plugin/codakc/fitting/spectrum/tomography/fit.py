@@ -18,7 +18,7 @@ from codakc.kernel.signal.averages import biweights, huber_weights, robust_sigma
 LEAST_EVENTS = FOLDS
 # With fewer, the error of the gain is itself too poorly known to decide by.
 LEAST_EVENTS_TO_DECIDE = 20
-LEAST_GAIN, LEAST_GAIN_SIGMAS = 0.05, 3.0
+LEAST_GAIN, LEAST_GAIN_SIGMAS = 0.05, 2.0
 OUTLIER_SIGMAS, MOST_OUTLIER_SHARE = 4.0, 0.01
 LEAST_TRUST = 1e-4
 SQUARES_ACROSS = 6
@@ -128,10 +128,10 @@ def _with_map(
         spread,
         smoothing.correlation_km,
     )
-    # A map fits its own events better than it will fit new ones.
+    # A map fits its own events better than new ones, but new ones no worse than no map does.
     own = system.centred(levels.values - system.design @ solution, weights)
     held, seen = (robust_sigma(each[paired]) for each in (validation.mapped_residuals, own))
-    scatter = math.sqrt(rest.scatter**2 + max(held**2 - seen**2, 0.0))
+    scatter = min(math.sqrt(rest.scatter**2 + max(held**2 - seen**2, 0.0)), tested.scatter)
 
     planted = _checkerboard(shape)
     noises = noise * errors * np.random.default_rng(SEED).standard_normal(len(errors))
