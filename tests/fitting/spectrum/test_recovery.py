@@ -207,6 +207,9 @@ def test_the_path_term_can_be_replaced(calibration):
         def lg_factors(self, rays):
             return self.inner.lg_factors(rays) + 0.3
 
+        def lg_errors(self, rays):
+            return self.inner.lg_errors(rays)
+
     bands = [replace(each, path=Louder(each.path)) for each in calibration.bands]
     result = measure_spectrum(envelopes_of(REGIONAL, QUAKE), replace(calibration, bands=bands))
     assert result.mw.value == pytest.approx(QUAKE.mw - 0.2, abs=0.05)

@@ -32,7 +32,7 @@ from codakc.fitting.spectrum.sources.roles import real_events, source_events
 from codakc.fitting.spectrum.sources.yields import Shot, fit_yield_sites, shots_of
 from codakc.fitting.spectrum.survey import LEAST_EVENTS, Survey
 from codakc.fitting.spectrum.tie import MOST_TIE_EVENTS, tie_to_moments, tie_to_physics
-from codakc.fitting.spectrum.tomography.fit import fit_best_path
+from codakc.fitting.spectrum.tomography.fit import fit_best_path, map_benefit
 from codakc.fitting.spectrum.transfer import fit_transfer
 from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM, find_clusters
 from codakc.kernel.spectrum.envelopes import EventEnvelopes
@@ -187,7 +187,9 @@ def _without_wild_bands(calibration: SpectralCalibration, survey: Survey) -> Spe
     scatter = station_scatter([_network(calibration, survey, number) for number in survey.sample])
     if not np.isfinite(scatter).any():
         return calibration
-    wild = scatter > max(WILD_SCATTER, WILD_FACTOR * float(np.nanmedian(scatter)))
+    # A band must not become wild because maps of Q have made the others tamer.
+    unmapped = scatter * [map_benefit(survey.path_fits[band]) for band in survey.bands]
+    wild = scatter > max(WILD_SCATTER, WILD_FACTOR * float(np.nanmedian(unmapped)))
     survey.drop(
         {
             survey.bands[row]: f"the stations disagree by {scatter[row]:.2f} in lg"

@@ -4,6 +4,7 @@ A free term for each event is the same as fitting every station-to-station ratio
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -137,6 +138,6 @@ def fit_distance_path(levels: Levels) -> PathFit:
 
 def excess_scatter(residuals: Floats, errors: Floats) -> float:
     """What must be added to the known errors to explain the residuals' robust spread."""
-    trials = np.geomspace(LEAST_SCATTER, 1.0, 80)
-    enough = (each for each in trials if robust_sigma(residuals / np.hypot(each, errors)) <= 1)
-    return float(next(enough, trials[-1]))
+    trials: list[float] = np.geomspace(LEAST_SCATTER, 1.0, 80).tolist()
+    first = bisect_left(trials, -1.0, key=lambda x: -robust_sigma(residuals / np.hypot(x, errors)))
+    return float(trials[min(first, len(trials) - 1)])

@@ -35,7 +35,7 @@ class Resolution:
 
 @dataclass(frozen=True, eq=False)
 class ValidatedFit(PathFit):
-    """A fit for which a map was tried. The scatters are those of held-out events, in lg.
+    """A fit for which a map was tried. The scatters are those of held-out events, weighted, in lg.
 
     There is a ``resolution`` if the map was kept.
     """
@@ -56,6 +56,13 @@ def fit_mapped_path(levels: Levels) -> PathFit:
     return _fit(levels, insist=True)
 
 
+def map_benefit(fit: PathFit) -> float:
+    """The factor by which a map has lowered the scatter of stations; 1 without a map."""
+    if isinstance(fit, ValidatedFit) and fit.resolution and fit.mapped_scatter > 0:
+        return fit.plain_scatter / fit.mapped_scatter
+    return 1.0
+
+
 def _fit(levels: Levels, insist: bool) -> PathFit:
     plain = fit_distance_path(levels)
     counts = np.bincount(levels.events)
@@ -70,9 +77,9 @@ def _fit(levels: Levels, insist: bool) -> PathFit:
     # The weights come from one dimension alone, so that they cannot favour the map.
     weights = _without_outliers(system, residuals, errors, paired)
     validation = validate(system, weights, plain.scatter)
-    freedom = len(levels.values) - system.event_count
+    freedom = weights.sum() * (1 - system.event_count / len(weights))
     before, after = (
-        math.sqrt(each @ each / freedom)
+        math.sqrt(weights @ each**2 / freedom)
         for each in (validation.plain_residuals, validation.mapped_residuals)
     )
     tested = ValidatedFit(plain.path, plain.sites, plain.scatter, before, after, validation.gain)
