@@ -1,6 +1,6 @@
 """Two-dimensional Q on events that the fit has not seen, and its cost at the paper's size.
 
-python -m benchmarks.wide_paths $CODAKC_DATA [levels waveforms yellowstone romania size]
+python -m benchmarks.wide_paths $CODAKC_DATA [levels waveforms uniform yellowstone romania size]
 """
 
 import resource
@@ -73,6 +73,14 @@ def waveforms(_):
             print(f"  {band}: {scatter:.3f}{match}")
 
 
+def uniform(_):
+    """Seismograms of 50 events at 15 stations, with one Q everywhere."""
+    simulation = regions.wide_simulation(50, 15, UNIFORM_Q)
+    events = [envelopes_of(simulation, quake) for quake in simulation.quakes]
+    bands = calibrate(events, {each.id: each.mw for each in simulation.quakes}).calibration.bands
+    print("maps kept in", sum(each.path.kind == "map" for each in bands), "of", len(bands), "bands")
+
+
 def romania(data):
     """Each half of the events is measured with a calibration from the other."""
     events = read_set(data / "romania-crust")[0]
@@ -109,7 +117,7 @@ def size(_):
     print(f"100 stations in 17 bands: {time.process_time() - start_s:.3f} s")
 
 
-PARTS = {each.__name__: each for each in (levels, waveforms, yellowstone, romania, size)}
+PARTS = {each.__name__: each for each in (levels, waveforms, uniform, yellowstone, romania, size)}
 
 if __name__ == "__main__":
     for part in sys.argv[2:] or PARTS:
