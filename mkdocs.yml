@@ -38,6 +38,8 @@ nav:
       - operating/report.md
       - operating/calibrate.md
       - Source spectra: operating/spectra.md
+      - Wide regions: operating/wide-regions.md
+      - Explosions: operating/explosions.md
       - operating/monitor.md
       - operating/simulate.md
   - Reference:
@@ -57,6 +59,7 @@ nav:
       - Quality checks: methods/quality.md
       - Calibration: methods/calibration.md
       - Source spectra: methods/spectra.md
+      - Maps and yields: methods/wide-regions.md
       - Monitor: methods/monitor.md
       - Simulation: methods/simulation.md
   - About:

@@ -13,6 +13,7 @@ from codakc.kernel.signal.records import Record, Span
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MAX_DISTANCE_KM, credible_picks
 from codakc.kernel.spectrum.envelopes import EVENT_SPAN_S, EnvelopeReader, EventEnvelopes
 from codakc.kernel.spectrum.event import measure_spectrum
+from codakc.kernel.spectrum.kinds import Kind
 from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.readers.catalogue.events import Event
 from codakc.readers.notices import warn_once
@@ -75,7 +76,8 @@ def _records(archive: Archive, event: Event, span_s: Span) -> list[Record]:
 
 
 def read_envelopes(reader: EnvelopeReader, archive: Archive, event: Event) -> EventEnvelopes:
-    return reader.of_records(event.id, event.origin, _records(archive, event, EVENT_SPAN_S))
+    records, kind = _records(archive, event, EVENT_SPAN_S), Kind.of(event.type, event.is_real)
+    return reader.of_records(event.id, event.origin, records, kind)
 
 
 def spectrum_of(

@@ -17,7 +17,7 @@ from codakc.textfiles import whole_file
 
 _FLAGS_THAT_ARE_READ = (
     "events inventory waveforms stations calibration zone_file moments results marks "
-    "velocity_model references"
+    "velocity_model references yields stress_map"
 )
 
 

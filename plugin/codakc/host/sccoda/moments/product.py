@@ -22,6 +22,7 @@ from codakc.host.summary import counted_twice
 from codakc.kernel.signal.records import Record, station_of
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.event import measure_spectrum
+from codakc.kernel.spectrum.kinds import Kind
 from codakc.kernel.spectrum.results import MAGNITUDE_TYPE, EventSpectrum, Limit
 
 log = logging.getLogger(__name__)
@@ -67,7 +68,7 @@ class MomentProduct:
         gain_only = bool(self._calibration.provenance.get("gain_only"))
         reader = EnvelopeReader(tuple(each.band for each in self._calibration.bands), gain_only)
         in_order = sorted(records, key=lambda record: record.sensor)
-        envelopes = reader.of_records(event.id, event.origin, in_order)
+        envelopes = reader.of_records(event.id, event.origin, in_order, Kind.of(event.type))
         spectrum = measure_spectrum(envelopes, self._calibration)
         if twice := counted_twice(event.preferred.magnitudes, self._context.summary_keys):
             log.error("%s withheld: %s; run codakc check", MAGNITUDE_TYPE, twice)
