@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from codakc import Segment
-from codakc.cli.inputs import add_input_arguments, open_archive
+from codakc.cli.flags.inputs import add_input_arguments, open_archive
 from testbed.commands import inputs
 
 

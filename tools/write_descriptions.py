@@ -7,7 +7,7 @@ from pathlib import Path
 from lxml import etree
 
 from codakc import load_calibration
-from codakc.cli.options import flag_of
+from codakc.cli.flags.options import flag_of
 from codakc.host.bindings import MAGNITUDE_OF
 from codakc.host.sccoda.flags import FLAGS
 from codakc.host.sccoda.options import GROUP, MODULE_OPTIONS, ModuleOptions

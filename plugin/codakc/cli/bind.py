@@ -9,7 +9,7 @@ from pathlib import Path
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.spectrum.files import FORMAT_NAME as SPECTRAL_FORMAT
 from codakc.calibration.spectrum.files import read_calibration
-from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.cli.flags.host_options import add_root_argument, opened_installation
 from codakc.errors import InputError
 from codakc.host.bindings import cached_calibration, read_settings
 from codakc.host.setup import binding

@@ -17,14 +17,14 @@ from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.energy_class.writer import calibration_text
 from codakc.calibration.energy_class.zones import read_zones
 from codakc.calibration.spectrum.model import Tie
-from codakc.cli.inputs import add_input_arguments, open_archive
-from codakc.cli.options import (
+from codakc.cli.flags.inputs import add_input_arguments, open_archive
+from codakc.cli.flags.options import (
     add_setting_arguments,
     add_trust_argument,
     refuse_to_overwrite,
     trusted_stations,
 )
-from codakc.cli.spectral_fit import SpectralFit, add_fit_arguments, refuse_fit_arguments
+from codakc.cli.flags.spectral_fit import SpectralFit, add_fit_arguments, refuse_fit_arguments
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer, Harvest
 from codakc.fitting.energy_class.data.gathering import LATEST_S, gather, stand_in

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from codakc.cli.check import FOUND_PROBLEMS, report
-from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.cli.flags.host_options import add_root_argument, opened_installation
 from codakc.errors import InputError
 from codakc.host.setup.checks.bridge import check_bridge
 from codakc.host.setup.config_files import Edit

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from codakc.cli.options import (
+from codakc.cli.flags.options import (
     add_output_arguments,
     add_setting_arguments,
     open_output,

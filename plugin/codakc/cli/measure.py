@@ -11,8 +11,8 @@ from codakc.archive.archive import Archive, notes_of
 from codakc.archive.event_loop import for_each_event
 from codakc.archive.measurers import Measurer
 from codakc.calibration.energy_class.reader import calibration_for, load_calibration
-from codakc.cli.inputs import add_input_arguments, open_archive
-from codakc.cli.options import (
+from codakc.cli.flags.inputs import add_input_arguments, open_archive
+from codakc.cli.flags.options import (
     add_output_arguments,
     add_setting_arguments,
     add_trust_argument,

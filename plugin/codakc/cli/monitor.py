@@ -8,8 +8,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from codakc.cli.host_options import add_root_argument, opened_installation
-from codakc.cli.options import (
+from codakc.cli.flags.host_options import add_root_argument, opened_installation
+from codakc.cli.flags.options import (
     add_output_arguments,
     add_spelling_arguments,
     open_output,

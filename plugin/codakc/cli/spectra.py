@@ -14,8 +14,8 @@ from codakc.archive.measurers import spectrum_of
 from codakc.calibration.spectrum.files import read_calibration
 from codakc.calibration.spectrum.model import SpectralCalibration, Tie
 from codakc.cli import spectra_map
-from codakc.cli.inputs import add_input_arguments, open_archive
-from codakc.cli.options import (
+from codakc.cli.flags.inputs import add_input_arguments, open_archive
+from codakc.cli.flags.options import (
     add_output_arguments,
     add_setting_arguments,
     add_trust_argument,
@@ -23,7 +23,7 @@ from codakc.cli.options import (
     refuse_to_overwrite,
     trusted_stations,
 )
-from codakc.cli.spectral_fit import SpectralFit, add_fit_arguments
+from codakc.cli.flags.spectral_fit import SpectralFit, add_fit_arguments
 from codakc.errors import InputError
 from codakc.host.archive.bound import BoundArchive
 from codakc.host.setup.configuration import SPECTRA_KEY

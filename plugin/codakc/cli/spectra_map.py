@@ -4,7 +4,7 @@ import argparse
 from contextlib import nullcontext
 from pathlib import Path
 
-from codakc.cli.options import add_spelling_arguments, refuse_to_overwrite, spelling_from
+from codakc.cli.flags.options import add_spelling_arguments, refuse_to_overwrite, spelling_from
 from codakc.errors import InputError
 from codakc.readers.stress_drops import read_stress_drops
 from codakc.textfiles import printable, whole_file

@@ -2,7 +2,7 @@
 
 import argparse
 
-from codakc.cli.host_options import add_root_argument, opened_installation
+from codakc.cli.flags.host_options import add_root_argument, opened_installation
 from codakc.host.setup.steps import uninstall
 
 

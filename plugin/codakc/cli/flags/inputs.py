@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from codakc.archive.archive import COUNTS, DEFAULT_SPAN_S, Archive
-from codakc.cli.host_input import add_host_arguments, ask_host, refuse_host_arguments
-from codakc.cli.options import add_spelling_arguments, spelling_from
+from codakc.cli.flags.host_input import add_host_arguments, ask_host, refuse_host_arguments
+from codakc.cli.flags.options import add_spelling_arguments, spelling_from
 from codakc.errors import InputError
 from codakc.host.archive.bound import BoundArchive
 from codakc.host.archive.request import EVENTS, INVENTORY

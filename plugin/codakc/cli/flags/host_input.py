@@ -5,8 +5,8 @@ import math
 from datetime import datetime, timezone
 from pathlib import Path
 
-from codakc.cli.host_options import add_root_argument, opened_installation
-from codakc.cli.options import flag_of
+from codakc.cli.flags.host_options import add_root_argument, opened_installation
+from codakc.cli.flags.options import flag_of
 from codakc.errors import InputError
 from codakc.host.archive.request import Answer, Request
 

@@ -12,7 +12,7 @@ from codakc.archive.measurers import read_envelopes
 from codakc.calibration.spectrum.depth import GENERIC_MODEL
 from codakc.calibration.spectrum.files import calibration_text
 from codakc.calibration.spectrum.model import Tie
-from codakc.cli.options import flag_of, spelling_from
+from codakc.cli.flags.options import flag_of, spelling_from
 from codakc.errors import InputError
 from codakc.fitting.spectrum.typecurves import CLUSTER_RADIUS_KM
 from codakc.kernel.spectrum.envelopes import EnvelopeReader, EventEnvelopes
