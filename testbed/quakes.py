@@ -25,7 +25,7 @@ class Quake:
 
     def __post_init__(self):
         catalogue = read_events(self.source / "events.xml")
-        self.event = next(each for each in catalogue if self.name in str(each.resource_id))
+        self.event = copy.deepcopy(next(e for e in catalogue if self.name in str(e.resource_id)))
         self.time = self.event.origins[0].time
         self.waveforms = self.source / "waveforms" / f"{self.name}.mseed"
         self.parameters = self.write(self.origin())

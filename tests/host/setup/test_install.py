@@ -64,7 +64,7 @@ def test_apply_keeps_the_operators_lines_repeats_safely_and_is_undone(bare):
     assert codakc("install", "--apply").status == 0
     assert "mb, Kc   # no mB here" in (bare.root / "etc/scmag.cfg").read_text()
     scmag = read_configuration(Installation(bare.root)).modules["scmag"]
-    assert scmag.items("summaryMagnitude.blacklist") == ["Md", "Kc", "Kc_3c"]
+    assert scmag.items("summaryMagnitude.blacklist") == ["Md", "Kc", "Kc_3c", "Mw(coda)"]
     assert scmag.items("plugins") == ["dbsqlite3", "codakc"]
     assert "/data/sds" in (bare.root / "etc/scamp_kc.cfg").read_text()
     assert "/data/sds" in (bare.root / "etc/sccoda.cfg").read_text()

@@ -31,3 +31,8 @@ def test_a_late_pick_keeps_p_out_of_the_noise_window():
 def test_only_direct_phases_count():
     phases = [("pP", 1.0), ("Pg", 5.0), ("Pn", 4.0), ("ScS", 2.0), ("Sg", 9.0)]
     assert earliest_picks(phases) == Picks(4.0, 9.0)
+
+
+def test_a_late_origin_time_does_not_let_p_into_the_noise_window():
+    true_p_s = model_times_s(30.0, 8.0)[0] - 4.0
+    assert find_onsets(Picks(true_p_s), 0.0, 30.0, 8.0).quiet_until_s < true_p_s

@@ -22,6 +22,7 @@ MAX_DISTANCE_KM = 25 * KM_PER_DEGREE
 P_SLACK_S = 2.0
 S_SLACK_S = 3.5
 SLACK_SHARE = 0.09
+LATEST_ORIGIN_S = 8.0
 # From a source in the crust, the wave that is picked is often Pg or Lg, long after the first.
 SLOWEST_PG_KM_S = 5.9
 SLOWEST_LG_KM_S = 3.2
@@ -108,6 +109,7 @@ def credible_picks(
 def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km: float) -> Onsets:
     """Prefer picks; one that is far from the model gives way to it."""
     model_p_s, model_s_s = model_times_s(distance_km, depth_km)
+    early_s = math.inf if picks.p_time_s is None else picks.p_time_s - origin_time_s
     picks = credible_picks(picks, origin_time_s, distance_km, depth_km)
     if picks.p_time_s is not None:
         picked_s = picks.p_time_s - origin_time_s
@@ -117,6 +119,9 @@ def find_onsets(picks: Picks, origin_time_s: float, distance_km: float, depth_km
     else:
         p_s = model_p_s
         quiet_until_s = 0.97 * model_p_s - 1.5
+        # The origin may be at fault and not the pick, and P must stay out of the noise window.
+        if early_s >= model_p_s - LATEST_ORIGIN_S:
+            quiet_until_s = min(quiet_until_s, early_s - 0.5)
     s_s = p_s + model_s_s - model_p_s
     if picks.s_time_s is not None and picks.s_time_s - origin_time_s > p_s:
         s_s = picks.s_time_s - origin_time_s
