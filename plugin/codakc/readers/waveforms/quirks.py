@@ -15,11 +15,15 @@ _RECORD_LENGTHS = tuple(2**power for power in range(7, 17))
 def with_seconds_carried(raw: bytes) -> bytes:
     """A start written as a second and 10000 ten-thousandths becomes the next second."""
     mended = None
+    # Unless the file is damaged, records begin at multiples of this, and the search is quick.
+    step = 1 if len(raw) % _RECORD_LENGTHS[0] else _RECORD_LENGTHS[0]
+    first_bytes = raw[_FRACTION_AT::step]
     for order in "><":
-        mark, at = struct.pack(f"{order}H", _WHOLE_SECOND), _FRACTION_AT - 1
-        while (at := raw.find(mark, at + 1)) >= 0:
-            start = at - _FRACTION_AT
-            if HEADER.match(raw, start) and _byte_order(raw, start) == order:
+        mark, number = struct.pack(f"{order}H", _WHOLE_SECOND), -1
+        while (number := first_bytes.find(mark if step == 1 else mark[:1], number + 1)) >= 0:
+            start = number * step
+            is_marked = raw.startswith(mark, start + _FRACTION_AT) and HEADER.match(raw, start)
+            if is_marked and _byte_order(raw, start) == order:
                 mended = mended or bytearray(raw)
                 _carry(mended, start + _TIME_AT, order)
     return bytes(mended) if mended else raw
