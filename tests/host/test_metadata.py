@@ -134,6 +134,20 @@ def test_a_binding_vouches_for_a_station(host, quake, spoiled, module):
     assert "CI.CCC" not in classes
 
 
+def test_mw_heeds_the_same_doubts_and_the_same_binding(host, quake, spectral, tmp_path):
+    inventory = copy.deepcopy(read_inventory(quake.source / "inventory.xml"))
+    for station in (each for network in inventory for each in network):
+        for channel in station if station.code in ("CLC", "CCC") else ():
+            channel.response.instrument_sensitivity.value /= 1.4
+    inventory.write(tmp_path / "low.xml", "STATIONXML")
+    quake.inventory = tmp_path / "low.scml"
+    host.run("fdsnxml2inv", tmp_path / "low.xml", quake.inventory)
+    host.configure("sccoda", f"codakc.spectraCalibration = {spectral}")
+    host.bind("CI.CLC", "amplitudes.Ac100.trustMetadata = true")
+    stations = host.process(quake, ["sccoda"]).bulletin.stations("Mw(coda)")
+    assert "CI.CLC" in stations and "CI.CCC" not in stations
+
+
 def test_check_names_the_doubtful_streams(host, quake, spoiled):
     (host.root / "etc/inventory").mkdir()
     shutil.copy(quake.inventory, host.root / "etc/inventory/network.xml")

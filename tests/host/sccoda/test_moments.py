@@ -1,6 +1,7 @@
 """Mw(coda) with the real scmaster, scevent and scmag, against the command line."""
 
 import re
+import time
 
 import pytest
 
@@ -34,7 +35,9 @@ def expected(replay, spectral, tmp_path):
     return event
 
 
-def test_the_final_origin_gets_the_command_lines_value_beside_kc(system_for, replay, expected):
+def test_the_final_origin_gets_the_command_lines_value_beside_kc(
+    host, system_for, replay, expected
+):
     quake = replay("moved")
     with system_for(quake, component="*") as system:
         system.locate(quake.picks(), quake.origin("poor", **POOR_ORIGINS["late"]))
@@ -51,6 +54,12 @@ def test_the_final_origin_gets_the_command_lines_value_beside_kc(system_for, rep
             if name in comments or expected.get(field):
                 assert float(comments[name].split()[0]) == pytest.approx(expected[field], rel=0.01)
         assert not system.query(PREFERRED)
+        assert "stressDrop" in comments
+        host.run("scsendjournal", system.event_preferring("moved/true"), "EvType", "explosion")
+        wait_for(
+            lambda: "stressDrop" not in dict(system.query(COMMENTS, "moved/true")), "no stress drop"
+        )
+        time.sleep(1)
 
         # After a restart scmag reads the origin from the database, Mw(coda) included.
         rows = system.query("select * from Magnitude where type = ?", MW)

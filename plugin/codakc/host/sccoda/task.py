@@ -13,6 +13,7 @@ from codakc.host.sccoda.data.waiting import Moment, Need, Reached, Watch, clock_
 from codakc.host.sccoda.moments.product import MomentProduct
 from codakc.host.sccoda.stations import candidates
 from codakc.kernel.signal.records import Record
+from codakc.kernel.spectrum.kinds import Kind
 
 log = logging.getLogger(__name__)
 
@@ -223,7 +224,7 @@ def _basis_of(event: HostEvent | None) -> object:
     """All that a result depends on, besides the data and the settings."""
     if event is None or event.is_dismissed:
         return None
-    return hash((event.origin, event.preferred.arrivals))
+    return hash((event.origin, event.preferred.arrivals, Kind.of(event.type)))
 
 
 def _streams(sensor: Record) -> list[str]:

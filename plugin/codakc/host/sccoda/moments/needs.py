@@ -9,6 +9,7 @@ import numpy as np
 from codakc.calibration.spectrum.model import LONGEST_CODA_S, SpectralCalibration
 from codakc.errors import InputError
 from codakc.host import limits
+from codakc.host.bindings import is_trusted
 from codakc.host.datamodel.events import Solution
 from codakc.host.datamodel.network import Network
 from codakc.host.sccoda.data.waiting import Need
@@ -58,10 +59,11 @@ def _sensors(station: str, solution: Solution, sites: set[str], network: Network
     if not limits.is_enabled(keys, PROFILE):
         return []
     saturation_counts, sensors = limits.saturation_counts(keys, PROFILE), []
+    trusted = is_trusted(keys, network.module_keys)
     for sensor in sorted(network.sensors_at(station, solution.origin.time_s), key=preference):
         place = sensor.sensor.rpartition(".")[0]
         channels = tuple(
-            replace(channel, saturation_counts=saturation_counts)
+            replace(channel, saturation_counts=saturation_counts, trusted=trusted)
             for channel in sensor.channels
             if f"{place}.{'Z' if channel.vertical else 'H'}" in sites
         )
