@@ -71,14 +71,16 @@ class LiveSystem:
             time.sleep(0.2)
 
     def settle_mw(self, *origin_ids, timeout_s=90):
-        """Until sccoda has finished with Mw(coda) of these origins, and has had time to send it."""
+        """Until sccoda has finished with Mw(coda) of these origins, and the database is quiet."""
         pattern = r"final Mw\(coda\) for (\S+):"
         wait_for(
             lambda: set(re.findall(pattern, self.log("sccoda"))) >= set(origin_ids),
             f"Mw(coda) of {origin_ids[-1]}",
             timeout_s,
         )
-        time.sleep(1.5)
+        written = None
+        while written != (written := self.query("select count(*), max(_oid) from Object")):
+            time.sleep(1.5)
 
     def event_preferring(self, origin_id):
         sql = "select p.publicID from Event e join PublicObject p using (_oid)"

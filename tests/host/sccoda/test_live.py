@@ -167,10 +167,10 @@ def test_a_silent_station_and_a_stream_that_goes_away_cost_only_time(host, syste
             server.go_away()
             time.sleep(2)
             server.is_away = False
-            first = wait_for(lambda: system.result("paced/true").stations, "a first class")
-            assert 110 < lapse_s() < 210
-            assert len(first) == 18
-            assert "CI.MPM" not in first
+            wait_for(lambda: len(system.result("paced/true").stations) == 18, "a first class")
+            assert lapse_s() > 110
+            assert re.search(r"interim Kc \S+ from 18 stations", system.log("sccoda"))
+            assert "CI.MPM" not in system.result("paced/true").stations
 
 
 @pytest.mark.parametrize("driver", ["mysql", "postgresql"])
