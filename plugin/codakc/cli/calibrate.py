@@ -71,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shortest-window",
         type=float,
         metavar="S",
-        help="the least length of a full window; default: the method's own, 15 s or 10 s",
+        help="the least length of a full window; default: 15 s for power, two readings for peak",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
     add(

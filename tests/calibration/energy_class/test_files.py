@@ -7,7 +7,7 @@ import pytest
 
 from codakc import InputError, Origin, Settings, load_calibration
 from codakc.calibration.energy_class.curves import Departure
-from codakc.calibration.energy_class.paths import PathTerm
+from codakc.calibration.energy_class.paths import PathNodes
 from codakc.calibration.energy_class.reader import BUILT_IN, calibration_for
 from codakc.calibration.energy_class.writer import calibration_text
 
@@ -67,26 +67,26 @@ def test_a_written_calibration_reads_back_to_the_same_text(tmp_path, kamchatka):
     term = replace(
         kamchatka.stations[0],
         departure=Departure(np.array([20.0, 90.0]), np.array([0.2, 0.0])),
-        path=PathTerm(
-            latitude_deg=53.0,
-            longitude_deg=179.9,
-            depth_km=30.0,
-            lg_per_km=(0.0, 0.002, -0.001),
-            least_km=(-50.0, -50.0, -20.0),
-            most_km=(50.0, 50.0, 20.0),
-        ),
+        scale="peak",
+        path_at_nodes=(0.1, -0.05),
     )
-    text = calibration_text(replace(kamchatka, stations=(term,), terms_required=True))
+    nodes = PathNodes(np.array([(53.0, 179.8, 30.0), (53.0, -179.8, 30.0)]), reach_km=50.0)
+    scales = {"peak": replace(kamchatka.scale("peak"), path_nodes=nodes)}
+    text = calibration_text(replace(kamchatka, scales=scales, stations=(term,)))
     (tmp_path / "file").write_text(text)
     loaded = load_calibration(tmp_path / "file")
     assert calibration_text(loaded) == text
 
-    # 0.3 degrees east, across the 180th meridian, is 20.1 km; the depth is held at +20 km.
+    # Kriging gives a node's own value there, and by symmetry the mean midway and far away.
     scale, lapse_s = loaded.scale("peak"), np.array([50.0])
-    own = scale.curve("", loaded.stations[0], Origin(0, 53.0, -179.8, 300.0))
-    expected = 0.2 * 40 / 70 + (0.002 * 20.1 - 0.001 * 20) * 100 / 50
-    added = own.lg_amplitude(lapse_s) - scale.curve("").lg_amplitude(lapse_s)
-    assert added == pytest.approx(expected, abs=1e-3)
+    for east_deg, lg_at_100 in ((179.8, 0.1), (-179.8, -0.05), (180.0, 0.025), (150.0, 0.025)):
+        own = scale.curve("", loaded.stations[0], Origin(0, 53.0, east_deg, 30.0))
+        added = own.lg_amplitude(lapse_s) - scale.curve("").lg_amplitude(lapse_s)
+        assert added == pytest.approx(0.2 * 40 / 70 + lg_at_100 * 100 / 50, abs=1e-3)
+
+    (tmp_path / "file").write_text(text.replace("[0.1, -0.05]", "[0.1]"))
+    with pytest.raises(InputError, match=r"stations\[0\] needs a value for each"):
+        load_calibration(tmp_path / "file")
 
 
 def test_a_power_table_gives_its_own_step_from_100_to_120_s(tmp_path, caplog):

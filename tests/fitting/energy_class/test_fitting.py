@@ -68,7 +68,7 @@ def test_the_1989_constructions_agree_on_clean_envelopes():
 def test_nothing_is_made_of_noise():
     fit = fitted(Network(seed=3))
     assert not fit.solution.decay.departures.shapes
-    assert not fit.solution.decay.paths
+    assert not fit.solution.decay.departures.paths
     assert fit.scaled.scale.coda_start.s_lag_factor <= 1.5
     assert fit.warnings == []
 
@@ -150,8 +150,48 @@ def test_a_station_keeps_its_own_decay_and_its_dependence_on_the_source(tmp_path
     assert lg_at(0, 50) - lg_at(2, 50) == pytest.approx(0.3 * np.exp(-50 / 40), abs=0.04)
     north, south = (lg_at(1, 100, each) - lg_at(2, 100, each) for each in (40.3, 39.7))
     assert north - south == pytest.approx(0.2 * 0.6, abs=0.04)
-    assert lg_at(1, 100, 45.0) == pytest.approx(lg_at(1, 100, 40.4), abs=0.003)
+    # Far beyond the sources the gradient is not carried on.
+    assert abs(lg_at(1, 100, 45.0) - lg_at(1, 100, 40.0)) < 0.2 * 0.4
     assert terms(fit) == pytest.approx(network.delta_st, abs=0.04)
+
+
+def test_neighbouring_stations_lend_each_other_their_path_terms():
+    """The eastern stations hear northern sources louder, but one of them has heard none."""
+
+    def shape(lapse_s, origin, station, s_s):
+        north, east = origin.latitude_deg - 40, network.sites[station].longitude_deg - 20
+        return coda(lapse_s) + 0.6 * north * east * 100 / np.maximum(lapse_s, 20)
+
+    network = Network(events=60, stations=20, shape=shape)
+    deaf = int(np.argmax([site.longitude_deg for site in network.sites]))
+    network.hears = lambda event, station: (
+        station != deaf or network.catalogue[event].origin.latitude_deg < 39.85
+    )
+    fit = fitted(network)
+    north, south = (Origin(0, latitude_deg, 20, 15) for latitude_deg in (40.3, 39.7))
+    rises = [
+        fit.scaled.scale.lg_path_at_100(each.term, north)
+        - fit.scaled.scale.lg_path_at_100(each.term, south)
+        for each in fit.stations
+    ]
+    planted = 0.6 * 0.6 * np.array([site.longitude_deg - 20 for site in network.sites])
+    assert rises[deaf] - np.mean(rises) > 0.5 * (planted[deaf] - planted.mean())
+
+
+@pytest.mark.parametrize(("reading_sigma", "expected_s"), [(0.03, 20), (0.07, 33), (0.15, 50)])
+def test_the_rougher_the_coda_the_more_must_come_before_a_second_earthquake(
+    reading_sigma, expected_s
+):
+    """The mean of n of 14 readings differs from that of all by σ (1 / n - 1 / 14)^0.5."""
+    fit = fitted(Network(reading_sigma=reading_sigma, lengths_s=(140, 141)))
+    assert fit.scaled.scale.shortest_cut_window_s == pytest.approx(expected_s, abs=4)
+
+
+def test_a_station_with_few_events_gives_a_less_certain_class():
+    sigmas = terms(fitted(Network(hears=lambda event, at: at != 3 or event < 4)), "added_sigma")
+    # One record errs by 1.6 (0.03² + 0.07² / 14)^0.5 = 0.056, and the term is the mean of four.
+    assert sigmas[3] == pytest.approx(0.056 / 2, rel=0.3)
+    assert sigmas[3] > 2 * np.delete(sigmas, 3).max()
 
 
 def test_groups_that_share_no_event_get_no_common_level():

@@ -1,10 +1,22 @@
+import numpy as np
+
+from codakc import Settings
 from testbed.holdout import held_out, kept_share, scatter, undisturbed
+from testbed.mixing import RESERVED, calibrated, run_pairs
 
 
 def test_held_out_events_agree_without_a_flag(data, tmp_path):
     folder = data / "ridgecrest-2019"
     events = held_out(folder, tmp_path, 5, ("--method=power", "--no-report"), ("auto",))["auto"]
     assert len(events) == 25
-    assert sum(event["kc"] is not None for event in events) == 24
+    assert all(event["kc"] is not None for event in undisturbed(events, folder))
     assert scatter(undisturbed(events, folder), lambda each: each["kc"]) <= 0.075
     assert kept_share(undisturbed(events, folder)) >= 0.95
+
+
+def test_a_second_earthquake_is_caught_in_the_window_that_a_calibration_chooses(data, tmp_path):
+    folder = data / "ridgecrest-2019"
+    settings = calibrated(folder, tmp_path, Settings())
+    trials = run_pairs(folder, RESERVED, 14, settings, shifts=(0.2, 1.0))
+    assert len(trials) > 50
+    assert np.mean([each.right_in_network for each in trials]) >= 0.95

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from codakc.calibration.energy_class.curves import Curve, Departure, with_departure
-from codakc.calibration.energy_class.paths import PathTerm
+from codakc.calibration.energy_class.paths import PathGradient, PathNodes, with_path
 from codakc.calibration.energy_class.zones import Zone
 from codakc.errors import InputError
 from codakc.kernel.quality.rises import Rise
@@ -143,7 +143,9 @@ class Scale:
     band_hz: tuple[float, float] | None = None
     window: str | None = None
     shortest_full_window_s: float = 0.0
+    shortest_cut_window_s: float = 0.0
     calibrated: Ranges | None = None
+    path_nodes: PathNodes | None = None
     delta_comp: float = 0.0
     depth_steps: tuple[DepthStep, ...] = ()
     small_event_slopes: tuple[tuple[float, float], ...] = ()
@@ -156,7 +158,14 @@ class Scale:
         curve = self.curves.get(zone, self.curves[self.default_curve])
         if term and term.departure:
             curve = with_departure(curve, term.departure)
-        return term.path.added_to(curve, origin) if term and term.path and origin else curve
+        lg_path = self.lg_path_at_100(term, origin) if term and origin else 0.0
+        return with_path(curve, lg_path) if lg_path else curve
+
+    def lg_path_at_100(self, term: "StationTerm", origin: Origin) -> float:
+        """What the source's place adds to the station's coda at 100 s."""
+        if term.path_at_nodes and self.path_nodes:
+            return float(self.path_nodes.shares([origin])[0] @ term.path_at_nodes)
+        return term.path.lg_at_100(origin) if term.path else 0.0
 
     @property
     def is_adaptive(self) -> bool:
@@ -183,8 +192,9 @@ class StationTerm:
 
     ``own_zones`` swaps a zone's curve for the station's own. ``excluded`` is why the station is
     not used, except on such a curve. ``departure`` is how its coda's shape differs from the curve,
-    and ``path`` how that depends on the source. ``usual_rises``, timed from S, are what most
-    earthquakes show there, such as a basin's echo.
+    and ``path_at_nodes`` or ``path`` how that depends on the source. ``usual_rises``, timed
+    from S, are what most earthquakes show there, such as a basin's echo. ``added_sigma`` is what
+    the entry's own errors add to the uncertainty of a class.
     """
 
     codes: tuple[str, ...]
@@ -194,9 +204,11 @@ class StationTerm:
     scale: str | None = None
     delta_st: float | None = None
     delta_st_error: float | None = None
+    added_sigma: float | None = None
     delta_comp: float | None = None
     departure: Departure | None = None
-    path: PathTerm | None = None
+    path_at_nodes: tuple[float, ...] | None = None
+    path: PathGradient | None = None
     usual_rises: tuple[Rise, ...] = ()
     own_zones: Mapping[str, str] = field(default_factory=dict)
     excluded: str | None = None

@@ -26,7 +26,7 @@ from codakc.calibration.energy_class.model import (
     Scale,
     StationTerm,
 )
-from codakc.calibration.energy_class.paths import PathTerm
+from codakc.calibration.energy_class.paths import PathGradient, PathNodes
 from codakc.calibration.energy_class.zones import Zone, make_outline, read_zones
 from codakc.errors import InputError
 from codakc.kernel.quality.rises import Rise
@@ -88,9 +88,13 @@ def _check_names(calibration: Calibration) -> None:
     for scale in calibration.scales.values():
         for name in set(scale.curves) - {scale.default_curve}:
             calibration.require_zone(name)
-    for term in calibration.stations:
+    for number, term in enumerate(calibration.stations):
         for name in (*term.own_zones, *term.own_zones.values()):
             calibration.require_zone(name)
+        if term.path_at_nodes:
+            nodes = calibration.scale(term.scale).path_nodes if term.scale else None
+            if nodes is None or len(nodes.places) != len(term.path_at_nodes):
+                raise InputError(f"stations[{number}] needs a value for each of its path_nodes")
 
 
 def _likely_slips(calibration: Calibration) -> Iterator[str]:
@@ -150,7 +154,9 @@ def _scale(name: str, entry: Field) -> Scale:
             band_hz=band_hz,
             window=_window(entry["window"]) if entry["window"] else None,
             calibrated=_ranges(entry["calibrated"]) if entry["calibrated"] else None,
+            path_nodes=_path_nodes(entry["path_nodes"]) if entry["path_nodes"] else None,
             shortest_full_window_s=entry["shortest_full_window_s"].number(0.0, least=0),
+            shortest_cut_window_s=entry["shortest_cut_window_s"].number(0.0, least=0),
             delta_comp=entry["delta_comp"].number(0.0),
             depth_steps=tuple(sorted(steps, key=lambda step: step.from_km)),
             small_event_slopes=tuple(sorted(slopes)),
@@ -204,7 +210,7 @@ def _departure(entry: Field) -> Departure:
         return Departure(*_table(entry, "lg_offsets"))
 
 
-def _path(entry: Field) -> PathTerm:
+def _path(entry: Field) -> PathGradient:
     with entry:
         fields: dict[str, Any] = {
             name: entry[name].number() for name in ("latitude_deg", "longitude_deg", "depth_km")
@@ -213,7 +219,15 @@ def _path(entry: Field) -> PathTerm:
             fields[name] = entry[name].numbers()
             if len(fields[name]) != 3:
                 raise entry[name].error("must be three numbers: north, east and down")
-        return PathTerm(**fields)
+        return PathGradient(**fields)
+
+
+def _path_nodes(entry: Field) -> PathNodes:
+    with entry:
+        places = [place.numbers() for place in entry["places"].elements()]
+        if {len(place) for place in places} != {3}:
+            raise entry["places"].error("must be rows of latitude, longitude and depth in km")
+        return PathNodes(np.array(places), entry["reach_km"].number(least=1))
 
 
 def _formula(entry: Field) -> Formula:
@@ -273,8 +287,10 @@ def _station(entry: Field) -> StationTerm:
             scale=entry["scale"].value,
             delta_st=entry["delta_st"].number() if entry["delta_st"] else None,
             delta_st_error=entry["delta_st_error"].number() if entry["delta_st_error"] else None,
+            added_sigma=entry["added_sigma"].number(least=0) if entry["added_sigma"] else None,
             delta_comp=entry["delta_comp"].number() if entry["delta_comp"] else None,
             departure=_departure(entry["departure"]) if entry["departure"] else None,
+            path_at_nodes=entry["path_at_nodes"].numbers() or None,
             path=_path(entry["path"]) if entry["path"] else None,
             usual_rises=tuple(rise.numbers_as(Rise) for rise in entry["usual_rises"].elements()),
             own_zones={zone: own.text() for zone, own in entry["own_zones"].members().items()},

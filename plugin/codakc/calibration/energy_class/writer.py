@@ -40,6 +40,7 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "window": scale.window,
         "calibrated": scale.calibrated,
         "shortest_full_window_s": scale.shortest_full_window_s,
+        "shortest_cut_window_s": scale.shortest_cut_window_s or None,
         "errors": scale.errors,
         "delta_comp": scale.delta_comp,
         "depth_steps": scale.depth_steps,
@@ -49,6 +50,7 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "magnitude": scale.magnitude,
         "default_curve": scale.default_curve,
         "curves": scale.curves,
+        "path_nodes": scale.path_nodes,
     }
 
 

@@ -8,10 +8,17 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.energy_class.model import Calibration, Scale
+from codakc.calibration.energy_class.paths import fading
 from codakc.fitting.energy_class.data.envelopes import Gathered
-from codakc.fitting.energy_class.data.readings import TooLittleDataError
-from codakc.fitting.energy_class.decay.departures import STEPS, fit_departures
-from codakc.fitting.energy_class.decay.reduction import less_curves_of, less_departures
+from codakc.fitting.energy_class.data.readings import Readings, TooLittleDataError
+from codakc.fitting.energy_class.decay.departures import (
+    STEPS,
+    USUAL_STEP,
+    Departures,
+    fit_departures,
+)
+from codakc.fitting.energy_class.decay.mixed_model import Sizes
+from codakc.fitting.energy_class.decay.reduction import less_curves_of
 from codakc.fitting.energy_class.scale import USUAL_CLASS_PER_LEVEL
 from codakc.fitting.energy_class.terms.entries import (
     Estimate,
@@ -22,7 +29,6 @@ from codakc.fitting.energy_class.terms.entries import (
     with_rejections,
 )
 from codakc.fitting.energy_class.terms.levels import Horizontals, fit_horizontals, record_levels
-from codakc.fitting.energy_class.terms.paths import less_paths
 from codakc.fitting.energy_class.terms.stations import LEAST_EVENTS
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 from codakc.kernel.signal.averages import BIWEIGHT_LIMIT, clipped_sigma, group_medians, robust_mean
@@ -71,13 +77,15 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
 
     readings, values = less_curves_of(old, readings)
     fresh = np.isin(readings.station, new)[readings.envelope]
-    departures = fit_departures(readings.where(fresh), values[fresh], _departure_step(old, name))
-    old_shapes = {at: term.departure for at, term in known.items() if term.departure}
-    values = less_departures(readings, values, {**old_shapes, **departures.shapes})
-    values = less_paths(
-        readings, values, {at: term.path for at, term in known.items() if term.path}
-    )
-    lg_envelopes = readings.envelope_means(values)
+    departures = _own_departures(readings.where(fresh), values[fresh], _sizes(old, name))
+    shapes = {at: term.departure for at, term in known.items() if term.departure}
+    values = values - Departures(shapes={**shapes, **departures.shapes}).at(readings)
+    lg_paths = [
+        scale.lg_path_at_100(known[at], readings.sources[event].origin) if at in known else 0.0
+        for event, at in zip(readings.event.tolist(), readings.station.tolist(), strict=True)
+    ]
+    values -= np.array(lg_paths)[readings.envelope] * fading(readings.times_s)
+    lg_envelopes = readings.envelope_levels(values)
     own_ratios = fit_horizontals(readings, lg_envelopes).own_lg_ratios
     old_ratios = {at: -scale.delta_comp_at(term) / class_per_lg for at, term in known.items()}
     horizontals = Horizontals(None, {**own_ratios, **old_ratios})
@@ -104,6 +112,7 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
         found = Estimate(
             lg_site=lg_site,
             lg_error=math.hypot(error, departures.lg_anchor_errors.get(number, 0.0)),
+            lg_own_error=error,
             records=len(own),
             wild=wild,
             lg_ratio=own_ratios.get(number),
@@ -117,11 +126,18 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
     return [*fits, *(each for each in unheard if each.code not in codes)]
 
 
-def _departure_step(old: Calibration, scale_name: str) -> float | None:
-    """That of the first fit, if it is on record: a provenance may hold anything."""
+def _own_departures(readings: Readings, values: Floats, sizes: Sizes) -> Departures:
+    """From the shapes of the records alone, because the new stations' levels are not yet known."""
+    no_trust = np.zeros(readings.record_count)
+    first = fit_departures(readings, values, no_trust, sizes=sizes)
+    return fit_departures(readings, values, no_trust, first, sizes)
+
+
+def _sizes(old: Calibration, scale_name: str) -> Sizes:
+    """Departures as large as in the first fit, if that is on record, and no path terms."""
     record = old.provenance.get(scale_name)
     step = record.get("departure_step") if isinstance(record, dict) else None
-    return step if step in STEPS else None
+    return Sizes(step if step in (0.0, *STEPS) else USUAL_STEP)
 
 
 def _mean_error_and_wild(values: Floats, least_sigma: float) -> tuple[float, float, int]:

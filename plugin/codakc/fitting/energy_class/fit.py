@@ -9,6 +9,7 @@ import numpy as np
 from codakc.calibration.energy_class.model import Scale
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.energy_class.zones import Zone
+from codakc.fitting.energy_class.cut_windows import shortest_cut_window_s
 from codakc.fitting.energy_class.data.coda_start import Start, choose_start
 from codakc.fitting.energy_class.data.envelopes import Gathered
 from codakc.fitting.energy_class.data.readings import Readings, TooLittleDataError, evenly
@@ -32,6 +33,8 @@ from codakc.fitting.energy_class.terms.zero_check import zero_warnings
 
 # With fewer events the fit runs, but other earthquakes may well behave differently.
 FEW_EVENTS = 15
+# A lone peak reading scatters twice as much as two do, and spoils a plain mean of the stations.
+SHORTEST_FULL_WINDOW_S = {"power": 0.0, "peak": 19.5}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,12 +83,17 @@ def fit_scale(gathered: Gathered, choices: Choices) -> ScaleFit:
         raise TooLittleDataError(f"{error}{rejected}") from None
 
     warnings = _curve_warnings(solution, zones, choices)
-    shortest_s = choices.shortest_window_s or 0.0
+    shortest_s = choices.shortest_window_s
+    if shortest_s is None:
+        shortest_s = SHORTEST_FULL_WINDOW_S[readings.scale_name]
     scatter = validate(solution, shortest_s)
     base = replace(
-        _base_scale(readings), window=best_window(scatter), shortest_full_window_s=shortest_s
+        _base_scale(readings),
+        window=best_window(scatter),
+        shortest_full_window_s=shortest_s,
+        shortest_cut_window_s=shortest_cut_window_s(solution),
     )
-    scaled = make_scale(solution, scatter["paper"], base, choices.ties, warnings.append)
+    scaled = make_scale(solution, scatter, base, choices.ties, warnings.append)
     stations = [
         *(
             with_rejections(_station(solution, number, scaled, reference), gathered.rejected)
@@ -148,11 +156,12 @@ def _station(solution: Solution, number: int, scaled: Scaled, reference: int | N
     found = Estimate(
         lg_site=float(terms.lg_sites[number]),
         lg_error=error,
+        lg_own_error=float(terms.lg_own_errors[number]),
         records=len(trust),
         wild=int(np.count_nonzero(trust < WILD)),
         lg_ratio=solution.horizontals.own_lg_ratios.get(number),
         departure=departures.shapes.get(number),
-        path=solution.decay.paths.get(number),
+        path=departures.paths.get(number),
     )
     return station_fit(solution.readings, number, found, scaled.class_per_lg)
 

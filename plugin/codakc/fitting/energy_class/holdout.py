@@ -12,9 +12,15 @@ from codakc.fitting.energy_class.data.readings import Readings, TooLittleDataErr
 from codakc.fitting.energy_class.decay.reduction import less_curves, less_curves_of
 from codakc.fitting.energy_class.solution import PUBLISHED_LG_RATIO, Solution, solve
 from codakc.fitting.energy_class.terms.levels import Levels, record_levels
+from codakc.kernel.energy_class.consensus import (
+    LEAST_OUTLIER_CLASSES,
+    LEAST_STATIONS,
+    OUTLIER_SIGMAS,
+)
 from codakc.kernel.energy_class.scales.blocks import BLOCK_S
 from codakc.kernel.energy_class.scales.methods import METHODS
-from codakc.kernel.signal.averages import group_means, robust_sigma
+from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
+from codakc.kernel.signal.averages import group_means, group_medians, robust_sigma
 
 FOLDS = 5
 # More events would take longer, and change the figures by a few per cent.
@@ -23,9 +29,13 @@ MOST_EVENTS = 200
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """Each record less its event's mean, in lg, enlarged for the freedom that the mean took."""
+    """Each record less its event's mean, in lg, enlarged for the freedom that the mean took.
+
+    ``foreseen`` are the variances that the records' readings and their stations' terms explain.
+    """
 
     residuals: Floats
+    foreseen: Floats
 
     @property
     def sigma(self) -> float | None:
@@ -36,13 +46,14 @@ class Scatter:
         return robust_sigma(self.residuals) if len(self.residuals) else None
 
 
-def scatter_of(events: Integers, values: Floats) -> Scatter:
-    events, values = events[np.isfinite(values)], values[np.isfinite(values)]
+def scatter_of(events: Integers, values: Floats, foreseen: Floats | float = 0.0) -> Scatter:
+    variances, known = np.broadcast_to(foreseen, len(values)), np.isfinite(values)
+    events, values = events[known], values[known]
     sizes = np.bincount(events)[events]
     means = group_means(events, values, np.ones(len(values)), events.max(initial=0) + 1)
     several = sizes > 1
     inflation = np.sqrt(sizes[several] / (sizes[several] - 1))
-    return Scatter((values - means[events])[several] * inflation)
+    return Scatter((values - means[events])[several] * inflation, variances[known][several])
 
 
 def validate(solution: Solution, shortest_s: float) -> dict[str, Scatter]:
@@ -55,12 +66,18 @@ def validate(solution: Solution, shortest_s: float) -> dict[str, Scatter]:
     events = events[evenly(len(events), MOST_EVENTS)]
     readings = solution.readings.of_envelopes(np.isin(solution.readings.event, events))
     before = _plain_levels(*less_curves_of(load_calibration(), readings))
-    parts: dict[str, list[Floats]] = {"curve_only": [], "paper": [], "full": []}
+    parts: dict[str, list[Scatter]] = {"curve_only": [], "paper": [], "full": []}
     for fold in range(min(FOLDS, len(events))):
         held = np.isin(readings.event, events[fold::FOLDS])
         for name, scatter in _held_out(solution, readings, held, shortest_s):
-            parts[name].append(scatter.residuals)
-    after = {name: Scatter(np.concatenate([[], *pieces])) for name, pieces in parts.items()}
+            parts[name].append(scatter)
+    after = {
+        name: Scatter(
+            np.concatenate([[], *(each.residuals for each in pieces)]),
+            np.concatenate([[], *(each.foreseen for each in pieces)]),
+        )
+        for name, pieces in parts.items()
+    }
     return {"before": scatter_of(before.event, before.lg_ac100), **after}
 
 
@@ -88,11 +105,26 @@ def _held_out(
     long = lengths_s[tested.envelope] >= shortest_s
     for name, levels in (
         ("paper", fit.levels_of(*_in_paper_window(tested, values))),
-        ("full", fit.levels_of(*_as_read(tested.where(long), values[long]))),
+        ("full", fit.levels_of(tested.where(long), values[long])),
     ):
-        yield name, scatter_of(levels.event, levels.lg_ac100 - fit.terms.lg_sites[levels.station])
+        corrected = levels.lg_ac100 - fit.terms.lg_sites[levels.station]
+        foreseen = levels.variances(fit.lg_reading_sigma, fit.lg_component_sigma)
+        foreseen += fit.terms.lg_own_errors[levels.station] ** 2
+        yield name, scatter_of(levels.event, _without_outliers(levels.event, corrected), foreseen)
     plain = _plain_levels(*less_curves(tested, fit.decay.curves))
     yield "curve_only", scatter_of(plain.event, plain.lg_ac100)
+
+
+def _without_outliers(events: Integers, values: Floats) -> Floats:
+    """NaN for the records that a measurement would set aside, such as those of a dead sensor."""
+    known = np.isfinite(values)
+    if np.count_nonzero(known) < LEAST_STATIONS:
+        return values
+    offsets = values - group_medians(events[known], values[known], events.max() + 1)[events]
+    judged = known & (np.bincount(events, known)[events] >= LEAST_STATIONS)
+    sigma = robust_sigma(offsets[judged]) if judged.any() else 0.0
+    limit = max(LEAST_OUTLIER_CLASSES / CLASS_PER_LG_AMPLITUDE, OUTLIER_SIGMAS * sigma)
+    return np.where(judged & (np.abs(offsets) > limit), np.nan, values)
 
 
 def _plain_levels(readings: Readings, values: Floats) -> Levels:
@@ -102,14 +134,4 @@ def _plain_levels(readings: Readings, values: Floats) -> Levels:
 
 def _in_paper_window(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
     early = readings.places < METHODS[readings.scale_name].paper_length_s / BLOCK_S
-    return _as_read(readings.where(early), values[early])
-
-
-def _as_read(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
-    """The power of a short window is one integral, which its loud start rules."""
-    method = METHODS[readings.scale_name]
-    whole = np.array([method.in_one_piece(size * BLOCK_S) for size in readings.sizes], dtype=bool)
-    seen = readings.envelope_means(100**readings.lg_amplitudes)
-    expected = readings.envelope_means(100 ** (readings.lg_amplitudes - values))
-    integrals = 0.5 * np.log10(seen / expected)
-    return readings, np.where(whole[readings.envelope], integrals[readings.envelope], values)
+    return readings.where(early), values[early]

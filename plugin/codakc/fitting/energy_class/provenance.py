@@ -139,7 +139,7 @@ def _scale_record(fit: ScaleFit) -> dict[str, Any]:
             }
             for zone, shape in solution.decay.shapes.items()
         },
-        "departure_step": solution.decay.departures.step,
+        "departure_step": solution.decay.departures.sizes.step,
         "ties": {kind: _tie_record(line) for kind, line in ties.items()},
         "lg_scatter": {name: scatter.sigma for name, scatter in fit.scatter.items()},
         "records_by_station": {each.code: each.records for each in fit.stations if each.term},

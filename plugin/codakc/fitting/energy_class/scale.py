@@ -1,7 +1,7 @@
 """From a solution to a scale: its formula, corrections, errors and station terms."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -51,14 +51,14 @@ class Scaled:
 
 def make_scale(
     solution: Solution,
-    paper: Scatter,
+    held_out: Mapping[str, Scatter],
     base: Scale,
     kinds: Sequence[str],
     warn: Callable[[str], None],
 ) -> Scaled:
     """``base`` gives what the data cannot. ``kinds`` are catalogue types, a class first.
 
-    ``paper`` is the held-out scatter in the published window.
+    ``held_out`` has the scatter in each window.
     """
     name, sources = solution.readings.scale_name, solution.readings.sources
     levels = _formula_levels(solution)
@@ -109,8 +109,9 @@ def make_scale(
         scale,
         curves={zone: shape.curve for zone, shape in solution.decay.shapes.items()},
         default_curve=NETWORK,
+        path_nodes=solution.decay.departures.nodes,
         coda_start=CodaStart(s_lag_factor=solution.start.s_lag_factor),
-        errors=_errors(solution, paper, base.errors, class_per_lg),
+        errors=_errors(solution, held_out, base.errors, class_per_lg),
         delta_comp=-class_per_lg * (PUBLISHED_LG_RATIO if lg_ratio is None else lg_ratio)
         if name == "peak"
         else 0.0,
@@ -149,20 +150,31 @@ def _tied_to_magnitude(scale: Scale, line: tie.Line, kind: str, steps: Integers)
     )
 
 
-def _errors(solution: Solution, paper: Scatter, published: Errors, class_per_lg: float) -> Errors:
+def _errors(
+    solution: Solution, held_out: Mapping[str, Scatter], published: Errors, class_per_lg: float
+) -> Errors:
     if solution.readings.scale_name == "power":
         # On this scale the kernel applies the formula's local slope itself.
         class_per_lg = CLASS_PER_LG_AMPLITUDE
     lg_sites = solution.terms.lg_sites[np.isfinite(solution.terms.lg_sites)]
     site = class_per_lg * float(np.std(lg_sites, ddof=1))
-    lg_reading = solution.lg_reading_sigma
-    if solution.readings.scale_name == "power" and len(paper.residuals) >= LEAST_HELD_OUT:
-        # The default window is early and its readings repeat each other: it must not look too good.
-        unexplained = clipped_sigma(paper.residuals) ** 2 - solution.terms.lg_station_sigma**2
-        lg_reading = math.sqrt(max(lg_reading**2, unexplained * PAPER_WINDOW_S / BLOCK_S))
+    lg_reading, lg_station = solution.lg_reading_sigma, solution.terms.lg_station_sigma
+    # Path terms fit their own events better than new ones.
+    lg_station = math.sqrt(max(lg_station**2, _unforeseen(held_out["full"])))
+    if solution.readings.scale_name == "power":
+        # The paper window is early and its readings repeat each other: it must not look too good.
+        excess = max(_unforeseen(held_out["paper"]) - lg_station**2, 0.0)
+        lg_reading = math.sqrt(lg_reading**2 + excess * PAPER_WINDOW_S / BLOCK_S)
     return Errors(
         reading=class_per_lg * lg_reading,
         component=class_per_lg * solution.lg_component_sigma,
-        station=class_per_lg * solution.terms.lg_station_sigma,
+        station=class_per_lg * lg_station,
         site=site if len(lg_sites) >= LEAST_SITES else published.site,
     )
+
+
+def _unforeseen(scatter: Scatter) -> float:
+    """The variance on held-out events that neither the readings nor the terms' errors explain."""
+    if len(scatter.residuals) < LEAST_HELD_OUT:
+        return 0.0
+    return clipped_sigma(scatter.residuals) ** 2 - float(scatter.foreseen.mean())

@@ -8,12 +8,11 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.energy_class.curves import Curve
-from codakc.calibration.energy_class.paths import PathTerm
 from codakc.fitting.energy_class.data.coda_start import Start
 from codakc.fitting.energy_class.data.readings import Readings, TooLittleDataError
 from codakc.fitting.energy_class.decay.curves import Shape, fit_shape
 from codakc.fitting.energy_class.decay.departures import Departures, fit_departures
-from codakc.fitting.energy_class.decay.reduction import less_curves, less_departures
+from codakc.fitting.energy_class.decay.reduction import less_curves
 from codakc.fitting.energy_class.terms.levels import (
     Horizontals,
     Levels,
@@ -22,7 +21,6 @@ from codakc.fitting.energy_class.terms.levels import (
     reading_sigma,
     record_levels,
 )
-from codakc.fitting.energy_class.terms.paths import fit_paths, less_paths
 from codakc.fitting.energy_class.terms.stations import Terms, fit_terms
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 
@@ -39,8 +37,7 @@ class Decay:
 
     shapes: Mapping[str, Shape]
     zones: Sequence[str]
-    departures: Departures
-    paths: Mapping[int, PathTerm] = field(default_factory=dict)
+    departures: Departures = field(default_factory=Departures)
 
     @property
     def curves(self) -> list[Curve]:
@@ -50,8 +47,7 @@ class Decay:
     def reduce(self, readings: Readings) -> tuple[Readings, Floats]:
         """The readings that lie on their curve, and each one's lg Ac100."""
         readings, values = less_curves(readings, self.curves)
-        values = less_departures(readings, values, self.departures.shapes)
-        return readings, less_paths(readings, values, self.paths)
+        return readings, values - self.departures.at(readings)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,7 +65,7 @@ class Solution:
     def levels_of(self, readings: Readings, values: Floats) -> Levels:
         """The level of each record, from the lg Ac100 of its readings."""
         ratios = self.horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
-        return record_levels(readings, readings.envelope_means(values) - ratios)
+        return record_levels(readings, readings.envelope_levels(values) - ratios)
 
     def misfits(self) -> Floats:
         """Each reading less all that the solution explains; NaN at a station without a term."""
@@ -79,17 +75,15 @@ class Solution:
         return values - levels[readings.envelope]
 
 
-def fit_decay(readings: Readings, zones: Sequence[str], start: Start) -> Decay:
-    """The network's curve, one for each zone with enough data, and the stations' departures."""
+def fit_curves(readings: Readings, zones: Sequence[str], start: Start) -> Decay:
+    """The network's curve, and one for each zone with enough data."""
     shapes = {NETWORK: fit_shape(readings, start.earliest_s)}
     for zone in sorted(set(zones) - {NETWORK}):
         own = readings.of_envelopes(np.array([each == zone for each in zones])[readings.event])
         if own.event_count >= LEAST_ZONE_EVENTS and own.record_count >= LEAST_ZONE_RECORDS:
             with suppress(TooLittleDataError):
                 shapes[zone] = fit_shape(own, start.earliest_s)
-    curves = Decay(shapes=shapes, zones=zones, departures=Departures({}, {})).curves
-    departures = fit_departures(*less_curves(readings, curves))
-    return Decay(shapes=shapes, zones=zones, departures=departures)
+    return Decay(shapes=shapes, zones=zones)
 
 
 def solve(
@@ -97,25 +91,33 @@ def solve(
 ) -> Solution:
     """Fit one scale. ``reference`` is a station's number. Raises TooLittleDataError."""
     readings = readings.where(start.admits(readings))
-    decay = fit_decay(readings, zones, start)
+    decay = fit_curves(readings, zones, start)
     readings, values = decay.reduce(readings)
     solution = _solve_levels(readings, values, start, decay, reference)
-    if paths := fit_paths(readings.sources, solution.terms):
-        values = less_paths(readings, values, paths)
-        solution = _solve_levels(readings, values, start, replace(decay, paths=paths), reference)
+    departures = None
+    # The first round shows which readings and records are wild, and the second leaves them out.
+    for _ in range(2):
+        trust = np.zeros(readings.record_count)
+        trust[solution.terms.levels.record] = solution.terms.trust
+        ratios = solution.horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
+        departures = fit_departures(readings, values - ratios[readings.envelope], trust, departures)
+        decay = replace(decay, departures=departures)
+        solution = _solve_levels(
+            readings, values - departures.at(readings), start, decay, reference
+        )
     return solution
 
 
 def _solve_levels(
     readings: Readings, values: Floats, start: Start, decay: Decay, reference: int | None
 ) -> Solution:
-    lg_envelopes = readings.envelope_means(values)
+    lg_envelopes = readings.envelope_levels(values)
     horizontals = fit_horizontals(readings, lg_envelopes)
     lg_envelopes -= horizontals.of_envelopes(readings, PUBLISHED_LG_RATIO)
     lg_reading = reading_sigma(readings, values)
     levels = record_levels(readings, lg_envelopes)
     lg_component = component_sigma(readings, lg_envelopes, levels, lg_reading)
-    within = (lg_component**2 + lg_reading**2 / levels.readings) / levels.components
+    within = levels.variances(lg_reading, lg_component)
     codes = [readings.code(station) for station in range(len(readings.sites))]
     return Solution(
         readings=readings,

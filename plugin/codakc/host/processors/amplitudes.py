@@ -34,7 +34,7 @@ from codakc.kernel.energy_class.plan import TAIL_S, Plan, plan_record
 from codakc.kernel.energy_class.results import UNITS, Amplitude
 from codakc.kernel.energy_class.scales.methods import METHODS
 from codakc.kernel.energy_class.screening import Screening
-from codakc.kernel.energy_class.votes import find_threat, shortest_rest_s, vote_of
+from codakc.kernel.energy_class.votes import find_threat, rests_for, vote_of
 from codakc.kernel.energy_class.windows import WHOLE_WINDOW_S
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.records import Origin, Picks, Record, Site, Span, station_of
@@ -176,14 +176,12 @@ def _heeding(delay_s: float | None, amplitude: Amplitude, screening: Screening) 
     if delay_s is None:
         return amplitude
     record_plan, window_s = screening.plan, amplitude.window_s
-    threat = find_threat(
-        window_s, screening.flaws, record_plan.distance_km, record_plan.depth_km, delay_s
-    )
+    path_km = record_plan.distance_km, record_plan.depth_km
+    rests = rests_for(record_plan.calibration, record_plan.settings)
+    threat = find_threat(window_s, screening.flaws, path_km, delay_s, rests)
     if threat is None:
         return amplitude
-    if threat.start_s - window_s[0] >= shortest_rest_s(
-        record_plan.calibration, record_plan.settings
-    ):
+    if threat.start_s - window_s[0] >= rests.overruled_s:
         with suppress(RejectionError):
             return read_amplitude(screening, (window_s[0], threat.start_s), with_blocks=False)
     raise threat.rejection()

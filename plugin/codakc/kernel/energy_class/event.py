@@ -1,6 +1,5 @@
 """One earthquake: a class for each station, and their mean."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,10 +10,11 @@ from codakc.kernel.energy_class.consensus import mark_outliers, network_class, w
 from codakc.kernel.energy_class.record import measure_record, stream_of
 from codakc.kernel.energy_class.results import EventResult, StationResult
 from codakc.kernel.energy_class.votes import (
+    Rests,
     Vote,
     find_threat,
+    rests_for,
     shared_delay_s,
-    shortest_rest_s,
     vote_of,
 )
 from codakc.kernel.signal.reasons import Reason
@@ -107,11 +107,9 @@ def measure_stations(
     delay_s = shared_delay_s(_votes(stations), depth_km)
     if delay_s is not None:
         for number, (record, setup) in counting.items():
-            shortest_s = (
-                math.inf if window_s else shortest_rest_s(setup.calibration, setup.settings)
-            )
+            rests = Rests() if window_s else rests_for(setup.calibration, setup.settings)
             measure = partial(setup.measure, record, origin)
-            stations[number] = _heed(stations[number], delay_s, depth_km, measure, shortest_s)
+            stations[number] = _heed(stations[number], delay_s, depth_km, measure, rests)
     return mark_outliers(stations)
 
 
@@ -140,16 +138,18 @@ def _heed(
     delay_s: float,
     depth_km: float,
     measure: Callable[[Span], StationResult],
-    shortest_s: float,
+    rests: Rests,
 ) -> StationResult:
     """Keep a station's window clear of an earthquake that the others have seen."""
     if result.window_s is None or result.distance_km is None:
         return result
-    threat = find_threat(result.window_s, result.flaws, result.distance_km, depth_km, delay_s)
+    threat = find_threat(
+        result.window_s, result.flaws, (result.distance_km, depth_km), delay_s, rests
+    )
     if threat is None:
         return result
     flaws, start_s = (*result.flaws, threat), result.window_s[0]
-    if threat.start_s - start_s >= shortest_s:
+    if threat.start_s - start_s >= rests.overruled_s:
         shorter = measure((start_s, threat.start_s))
         if shorter.used:
             return replace(shorter, flaws=flaws)

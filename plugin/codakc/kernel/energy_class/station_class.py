@@ -60,6 +60,8 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
     if scale.calibrated:
         notes += scale.calibrated.notes(plan.depth_km, plan.distance_km, kc)
     sigma = scale.errors.sigma(reduction.readings, reduction.components, corrected=corrected)
+    if plan.term and plan.term.added_sigma:
+        sigma = math.hypot(sigma, plan.term.added_sigma)
     if reduction.method == "power":
         # The errors hold for 0.8 of class a unit of lg S, and the parabola's slope is 0.4 to 1.4.
         half = sigma / CLASS_PER_LG_POWER

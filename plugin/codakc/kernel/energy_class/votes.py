@@ -71,22 +71,46 @@ def shared_delay_s(votes: Collection[Vote], depth_km: float) -> float | None:
     return None
 
 
-def shortest_rest_s(calibration: Calibration, settings: Settings) -> float:
-    """How much of a window must come before such an earthquake, to be measured still."""
-    # Its time is too vague to cut the published 30 s by.
-    window = calibration.scale(settings.scale_name).window_for(settings.window)
+@dataclass(frozen=True)
+class Rests:
+    """How much of a window must come before such an earthquake, to be measured still.
+
+    One length is for a station that has seen it and ended its window, one for an overruled station.
+    """
+
+    witness_s: float = 0.0
+    overruled_s: float = math.inf
+
+
+def rests_for(calibration: Calibration, settings: Settings) -> Rests:
+    scale = calibration.scale(settings.scale_name)
+    window = scale.window_for(settings.window)
     if settings.method == "power" and window == "paper":
-        return math.inf
-    return max(SHORTEST_REST_S, shortest_window_s(calibration, settings))
+        # Its time is too vague to cut the published 30 s by.
+        return Rests()
+    witness_s = scale.shortest_cut_window_s if window == "full" else 0.0
+    return Rests(
+        witness_s, max(witness_s, SHORTEST_REST_S, shortest_window_s(calibration, settings))
+    )
 
 
 def find_threat(
-    window_s: Span, flaws: Sequence[Flaw], distance_km: float, depth_km: float, delay_s: float
+    window_s: Span,
+    flaws: Sequence[Flaw],
+    path_km: tuple[float, float],
+    delay_s: float,
+    rests: Rests,
 ) -> Flaw | None:
-    """The earthquake that the others have seen, if it reaches a station's window."""
-    p_s, s_s = model_times_s(distance_km, depth_km)
-    due_s, end_s = delay_s + p_s, window_s[1]
+    """The earthquake that the others have seen, if it reaches a window or leaves too little of it.
+
+    ``path_km`` is the station's distance and the source's depth.
+    """
+    p_s, s_s = model_times_s(*path_km)
+    due_s, (start_s, end_s) = delay_s + p_s, window_s
     cut_already = any(flaw.reason is Reason.OTHER_EVENT for flaw in flaws)
+    if cut_already and end_s - start_s < rests.witness_s and end_s >= due_s - SAME_EVENT_S:
+        detail = f"{HEARSAY} too, and only {end_s - start_s:.0f} s of coda come before it"
+        return Flaw(end_s, end_s, Reason.OTHER_EVENT, detail)
     if end_s <= delay_s + s_s or (cut_already and end_s <= due_s + SAME_EVENT_S):
         return None
     detail = f"{HEARSAY}, due here at about {due_s:.0f} s"

@@ -9,6 +9,8 @@ import numpy as np
 from codakc.arrays import Flags, Floats, Integers
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.habits import Habits
+from codakc.kernel.energy_class.scales.blocks import BLOCK_S
+from codakc.kernel.energy_class.scales.methods import METHODS
 from codakc.kernel.signal.averages import group_means
 from codakc.kernel.signal.records import Origin, Site
 
@@ -85,9 +87,26 @@ class Readings:
         """Like ``CI.CLC``."""
         return f"{self.sites[station].network}.{self.sites[station].station}"
 
+    def of_records(self, of_envelopes: Integers) -> Integers:
+        """For each record, the number that its envelopes share."""
+        numbers = np.zeros(self.record_count, dtype=int)
+        numbers[self.record] = of_envelopes
+        return numbers
+
     def envelope_means(self, values: Floats) -> Floats:
-        """The plain mean of each envelope's values, as the kernel takes it."""
+        """The plain mean of each envelope's values."""
         return group_means(self.envelope, values, np.ones(len(values)), len(self.event))
+
+    def envelope_levels(self, values: Floats) -> Floats:
+        """Each envelope's lg Ac100 from those of its readings, as the kernel takes it.
+
+        The power of a short window is one integral, which its loud start rules.
+        """
+        method = METHODS[self.scale_name]
+        in_one_piece = [method.in_one_piece(size * BLOCK_S) for size in self.sizes.tolist()]
+        seen = self.envelope_means(100**self.lg_amplitudes)
+        expected = self.envelope_means(100 ** (self.lg_amplitudes - values))
+        return np.where(in_one_piece, 0.5 * np.log10(seen / expected), self.envelope_means(values))
 
     def where(self, kept: Flags) -> "Readings":
         """Some of the readings. Envelopes are numbered anew; events and stations are not."""

@@ -1,127 +1,150 @@
-"""How each station's coda departs in shape from the reference curve.
+"""How each station's coda departs from the reference curve, always and for each source.
 
 A basin rings on, and a station near the sources starts high. Without its own shape, a station's
-level would depend on where its window happens to end. A departure is a random walk in lg time,
-whose step is chosen by the evidence of all stations: where they share one shape, it is nil.
+level would depend on where its window happens to end. How large departures and path terms may be
+is chosen by the evidence of all stations: where they share one shape, both are nil.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.energy_class.curves import Departure
+from codakc.calibration.energy_class.paths import PathNodes, fading
 from codakc.fitting.energy_class.data.readings import Readings
 from codakc.fitting.energy_class.decay.curves import spaced_knots_s
+from codakc.fitting.energy_class.decay.geography import geography_of
+from codakc.fitting.energy_class.decay.mixed_model import MixedModel, Sizes
 from codakc.fitting.typecurve import LEAST_SCATTER, Grid
-from codakc.kernel.signal.averages import biweights, group_means, huber_weights, robust_sigma
+from codakc.kernel.signal.averages import biweights, clipped_sigma, group_means, huber_weights
 
 KNOT_STEP_S = 10.0
 KNOT_STEP_SHARE = 0.35
-LEAST_EVENTS = 3
-# The walk's standard deviation in lg amplitude while lapse time grows by a factor e.
 STEPS = (0.01, 0.02, 0.035, 0.06, 0.1, 0.17, 0.3)
-# Neighbouring readings, and the components of a record, partly repeat each other.
-READINGS_PER_INDEPENDENT_ONE = 1.5
-# In natural logarithms of the likelihood: what departures must gain to be written at all.
-LEAST_EVIDENCE = 5.0
+USUAL_STEP = 0.06
+PATH_SIZES = (0.003, 0.006, 0.01, 0.02, 0.035, 0.06, 0.1, 0.17, 0.3)
+# In natural logarithms of the likelihood: what each kind of term must gain to be written at all.
+LEAST_EVIDENCE = 1.0
 # The late coda fills the medium evenly, so that is where δst is the site's own amplification.
 ANCHOR_SHARE = 1 / 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Departures:
-    """By station number. ``lg_anchor_errors`` is what a departure adds to the error of δst."""
+    """By station number. ``paths`` has a value for each of the ``nodes``.
 
-    shapes: Mapping[int, Departure]
-    lg_anchor_errors: Mapping[int, float]
-    step: float = 0.0
+    ``lg_anchor_errors`` is what a departure adds to the error of δst.
+    """
 
+    shapes: Mapping[int, Departure] = field(default_factory=dict)
+    paths: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    nodes: PathNodes | None = None
+    lg_anchor_errors: Mapping[int, float] = field(default_factory=dict)
+    sizes: Sizes = field(default_factory=Sizes)
 
-class _Station:
-    """One station's readings, and their normal equations with the first knot held at zero."""
-
-    def __init__(self, readings: Readings, values: Floats, knots_s: Floats) -> None:
-        self.values, self.times_s, self.knots_s = values, readings.times_s, knots_s
-        self.grid = Grid(readings.envelope, self.times_s, knots_s, len(readings.event))
-        sizes = readings.sizes[readings.envelope]
-        self.telling = sizes > 1
-        self.inflation = np.sqrt(sizes / np.maximum(sizes - 1, 1))
-        components = len(readings.event) / readings.record_count
-        self.repeats = READINGS_PER_INDEPENDENT_ONE * np.sqrt(components)
-        walk = np.diff(np.eye(len(knots_s)), axis=0)[:, 1:]
-        self.roughness = walk.T @ (walk / np.diff(np.log(knots_s))[:, None])
-        self.trust: Floats = np.ones(len(values))
-
-    def residuals(self, offsets: Floats) -> Floats:
-        left = self.values - self.grid.spread(offsets)
-        levels = group_means(self.grid.records, left, self.trust, self.grid.record_count)
-        return np.asarray((left - levels[self.grid.records]) * self.inflation)
-
-    def weigh(self, trust: Floats, sigma: float) -> None:
-        self.trust = np.maximum(trust, 1e-6)
-        precisions = self.trust / (self.repeats * sigma**2)
-        normal, right_side = self.grid.normal_equations(self.values, precisions)
-        self.normal, self.right_side = normal[1:, 1:], right_side[1:]
-
-    def covariance(self, step: float) -> Floats:
-        return np.linalg.inv(self.normal + self.roughness / step**2)
-
-    def offsets(self, step: float) -> Floats:
-        return np.asarray(np.r_[0.0, self.covariance(step) @ self.right_side])
-
-    def evidence(self, step: float) -> float:
-        """ln of the marginal likelihood, over that of no departure."""
-        covariance = self.covariance(step)
-        shrinkage = np.linalg.slogdet(covariance @ self.roughness / step**2)[1]
-        return float(self.right_side @ covariance @ self.right_side + shrinkage) / 2
-
-    def anchored(self, step: float) -> tuple[Departure, float]:
-        late = self.times_s >= np.quantile(self.times_s, 1 - ANCHOR_SHARE)
-        anchor = self.grid.gather(np.where(late, 1 / late.sum(), 0.0))
-        lever = (self.grid.gather(np.full(len(late), 1 / len(late))) - anchor)[1:]
-        offsets = self.offsets(step)
-        error = float(np.sqrt(lever @ self.covariance(step) @ lever))
-        return Departure(self.knots_s, offsets - anchor @ offsets), error
+    def at(self, readings: Readings) -> Floats:
+        """What they add to each reading."""
+        added = np.zeros(len(readings.envelope))
+        if self.nodes is not None:
+            at_nodes = np.zeros((len(readings.sites), len(self.nodes.places)))
+            for station, path in self.paths.items():
+                at_nodes[station] = path
+            shares = self.nodes.shares([each.origin for each in readings.sources])
+            lg_at_100 = np.sum(shares[readings.event] * at_nodes[readings.station], axis=1)
+            added += lg_at_100[readings.envelope] * fading(readings.times_s)
+        station_of_reading = readings.station[readings.envelope]
+        for station, shape in self.shapes.items():
+            own = np.flatnonzero(station_of_reading == station)
+            added[own] += shape.at(readings.times_s[own])
+        return added
 
 
-def fit_departures(readings: Readings, values: Floats, step: float | None = None) -> Departures:
-    """``values`` are the readings less their curve. A ``step`` is taken instead of chosen."""
-    stations = _stations(readings, values)
-    if not stations or step == 0.0:
-        return Departures({}, {})
-    chosen = step or max(STEPS)
-    offsets: dict[int, Floats] = {
-        number: np.zeros(len(each.knots_s)) for number, each in stations.items()
-    }
-    for weights_of in (huber_weights, huber_weights, biweights):
-        residuals = {number: each.residuals(offsets[number]) for number, each in stations.items()}
-        telling = [residuals[number][each.telling] for number, each in stations.items()]
-        sigma = max(robust_sigma(np.concatenate(telling)), LEAST_SCATTER)
-        for number, each in stations.items():
-            each.weigh(weights_of(residuals[number] / sigma), sigma)
-        evidence = {size: sum(each.evidence(size) for each in stations.values()) for size in STEPS}
-        chosen = step or max(STEPS, key=evidence.__getitem__)
-        offsets = {number: each.offsets(chosen) for number, each in stations.items()}
-    if step is None and evidence[chosen] < LEAST_EVIDENCE:
-        return Departures({}, {})
-    fitted = {number: each.anchored(chosen) for number, each in stations.items()}
+def fit_departures(
+    readings: Readings,
+    values: Floats,
+    trust: Floats,
+    earlier: Departures | None = None,
+    sizes: Sizes | None = None,
+) -> Departures:
+    """``values`` are the readings less their curve, and ``trust`` is in each record's level.
+
+    Against an ``earlier`` fit, wild readings lose all their weight. Given ``sizes`` are not chosen.
+    """
+    if not (readings.sizes > 1).any():
+        return Departures()
+    span_s = float(np.floor(readings.times_s.min())), float(np.ceil(readings.times_s.max()))
+    knots_s = spaced_knots_s(span_s, KNOT_STEP_S, KNOT_STEP_SHARE)
+    sigma, weights = _weigh(readings, values, earlier)
+    geography = geography_of(readings)
+    model = MixedModel(
+        readings,
+        values - np.median(values),
+        knots_s,
+        geography,
+        sigma=sigma,
+        weights=weights,
+        trust=trust,
+    )
+    sizes = sizes or _best_sizes(model, earlier.sizes if earlier else Sizes(USUAL_STEP))
+    if sizes == Sizes():
+        return Departures()
+    anchors, middles = _anchors_and_middles(readings, knots_s)
+    offsets, paths, errors = model.solve(sizes, middles - anchors)
+    stations = np.unique(readings.station).tolist()
     return Departures(
-        {number: shape for number, (shape, _) in fitted.items()},
-        {number: error for number, (_, error) in fitted.items()},
-        chosen,
+        shapes={at: Departure(knots_s, offsets[at] - anchors[at] @ offsets[at]) for at in stations},
+        paths={at: tuple(paths[at].tolist()) for at in stations if sizes.path},
+        nodes=geography.nodes if sizes.path else None,
+        lg_anchor_errors={at: float(errors[at]) for at in stations},
+        sizes=sizes,
     )
 
 
-def _stations(readings: Readings, values: Floats) -> dict[int, _Station]:
-    stations = {}
+def _weigh(readings: Readings, values: Floats, earlier: Departures | None) -> tuple[float, Floats]:
+    """The scatter of readings about their envelope's level, and each one's weight."""
+    left = values - earlier.at(readings) if earlier else values
+    counts = readings.sizes[readings.envelope]
+    weights: Floats = np.ones(len(values))
+    for weights_of in (huber_weights, biweights if earlier else huber_weights):
+        levels = group_means(readings.envelope, left, weights, len(readings.event))
+        residuals = (left - levels[readings.envelope]) * np.sqrt(counts / np.maximum(counts - 1, 1))
+        sigma = max(clipped_sigma(residuals[counts > 1]), LEAST_SCATTER)
+        weights = np.maximum(weights_of(residuals / sigma), 1e-6)
+    return sigma, weights
+
+
+def _best_sizes(model: MixedModel, sizes: Sizes) -> Sizes:
+    """Climb from the given sizes to those with the most evidence."""
+    evidence = cache(model.evidence)
+
+    def merit(tried: Sizes) -> float:
+        return evidence(tried) - LEAST_EVIDENCE * (tried != Sizes())
+
+    def beside(size: float, ladder: tuple[float, ...]) -> tuple[float, ...]:
+        if not size:
+            return ladder[1::2]
+        rung = ladder.index(size)
+        return 0.0, *ladder[max(rung - 1, 0) : rung + 2]
+
+    while True:
+        steps = [replace(sizes, step=step) for step in beside(sizes.step, STEPS)]
+        paths = [replace(sizes, path=path) for path in beside(sizes.path, PATH_SIZES)]
+        if (best := max(sizes, *steps, *paths, key=merit)) == sizes:
+            return sizes
+        sizes = best
+
+
+def _anchors_and_middles(readings: Readings, knots_s: Floats) -> tuple[Floats, Floats]:
+    """For each station, the knots' weights in the mean of its late readings, and of all."""
+    anchors, middles = np.zeros((2, len(readings.sites), len(knots_s)))
     station_of_reading = readings.station[readings.envelope]
-    for number in np.unique(readings.station).tolist():
-        own = station_of_reading == number
-        part = readings.where(own)
-        if len(np.unique(part.event[part.sizes > 1])) >= LEAST_EVENTS:
-            span_s = float(np.floor(part.times_s.min())), float(np.ceil(part.times_s.max()))
-            knots_s = spaced_knots_s(span_s, KNOT_STEP_S, KNOT_STEP_SHARE)
-            stations[number] = _Station(part, values[own], knots_s)
-    return stations
+    for station in np.unique(readings.station).tolist():
+        times_s = readings.times_s[station_of_reading == station]
+        grid = Grid(np.zeros(len(times_s), dtype=int), times_s, knots_s, 1)
+        late = times_s >= np.quantile(times_s, 1 - ANCHOR_SHARE)
+        anchors[station] = grid.gather(np.where(late, 1 / late.sum(), 0.0))
+        middles[station] = grid.gather(np.full(len(late), 1 / len(late)))
+    return anchors, middles

@@ -1,11 +1,11 @@
-"""Take curves and departures off the readings, as the kernel does when it measures Ac100."""
+"""Take the curves off the readings, as the kernel does when it measures Ac100."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from codakc.arrays import Floats
-from codakc.calibration.energy_class.curves import Curve, Departure
+from codakc.calibration.energy_class.curves import Curve
 from codakc.calibration.energy_class.model import Calibration
 from codakc.fitting.energy_class.data.readings import Readings
 
@@ -30,14 +30,3 @@ def less_curves_of(calibration: Calibration, readings: Readings) -> tuple[Readin
     zones = [calibration.choose_zone(source.origin, None)[0] for source in readings.sources]
     in_coda = readings.where(readings.times_s >= starts_s[readings.envelope])
     return less_curves(in_coda, [scale.curve(zone) for zone in zones])
-
-
-def less_departures(
-    readings: Readings, values: Floats, departures: Mapping[int, Departure]
-) -> Floats:
-    values = values.copy()
-    station_of_reading = readings.station[readings.envelope]
-    for station, departure in departures.items():
-        own = np.flatnonzero(station_of_reading == station)
-        values[own] -= departure.at(readings.times_s[own])
-    return values

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from codakc.calibration.energy_class.curves import Departure
 from codakc.calibration.energy_class.model import StationTerm
-from codakc.calibration.energy_class.paths import PathTerm
 from codakc.fitting.energy_class.data.readings import Readings
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 from codakc.settings import OPTIONS
@@ -35,11 +34,12 @@ class Estimate:
 
     lg_site: float
     lg_error: float
+    lg_own_error: float
     records: int
     wild: int
     lg_ratio: float | None
     departure: Departure | None
-    path: PathTerm | None = None
+    path: tuple[float, ...] | None = None
 
 
 def station_fit(
@@ -65,9 +65,10 @@ def station_fit(
         scale=readings.scale_name,
         delta_st=delta_st,
         delta_st_error=error,
+        added_sigma=CLASS_PER_LG_AMPLITUDE * found.lg_own_error,
         delta_comp=None if found.lg_ratio is None else -class_per_lg * found.lg_ratio,
         departure=found.departure,
-        path=found.path,
+        path_at_nodes=found.path,
         usual_rises=readings.habits[site].rises if site in readings.habits else (),
     )
     return replace(fit, term=term)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
-from codakc.calibration.energy_class.paths import fading
 from codakc.fitting.energy_class.data.readings import Readings
 from codakc.kernel.signal.averages import clipped_sigma, group_means, robust_mean
 
@@ -15,17 +14,18 @@ LEAST_COMPONENT_RECORDS = 3
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Levels:
-    """For each record: lg Ac100 as its vertical would have it, and the readings behind that.
+    """For each record: lg Ac100 as its vertical would have it, and the readings behind that."""
 
-    ``fadings`` is how much of a path term at 100 s the level holds.
-    """
-
+    record: Integers
     event: Integers
     station: Integers
     lg_ac100: Floats
     readings: Floats
     components: Integers
-    fadings: Floats
+
+    def variances(self, lg_reading: float, lg_component: float) -> Floats:
+        """What each record's readings and components add to its error."""
+        return np.asarray((lg_component**2 + lg_reading**2 / self.readings) / self.components)
 
     def where(self, kept: Flags) -> "Levels":
         return replace(self, **{name: values[kept] for name, values in vars(self).items()})
@@ -50,7 +50,7 @@ def fit_horizontals(readings: Readings, lg_envelopes: Floats) -> Horizontals:
     count = readings.record_count
     ratios = group_means(readings.record, lg_envelopes, ~readings.vertical * 1.0, count)
     ratios -= group_means(readings.record, lg_envelopes, readings.vertical * 1.0, count)
-    stations = _of_records(readings, readings.station)[np.isfinite(ratios)]
+    stations = readings.of_records(readings.station)[np.isfinite(ratios)]
     ratios = ratios[np.isfinite(ratios)]
     own = {
         int(station): robust_mean(ratios[stations == station])
@@ -62,14 +62,13 @@ def fit_horizontals(readings: Readings, lg_envelopes: Floats) -> Horizontals:
 def record_levels(readings: Readings, lg_envelopes: Floats) -> Levels:
     """``lg_envelopes`` has each envelope's level, with horizontals brought to the vertical."""
     components = np.bincount(readings.record)
-    fadings = readings.envelope_means(fading(readings.times_s))
     return Levels(
-        event=_of_records(readings, readings.event),
-        station=_of_records(readings, readings.station),
+        record=np.arange(readings.record_count),
+        event=readings.of_records(readings.event),
+        station=readings.of_records(readings.station),
         lg_ac100=np.bincount(readings.record, lg_envelopes) / components,
         readings=np.bincount(readings.record, readings.sizes) / components,
         components=components,
-        fadings=np.bincount(readings.record, fadings) / components,
     )
 
 
@@ -93,9 +92,3 @@ def component_sigma(
     total = clipped_sigma(residuals * np.sqrt(counts[several] / (counts[several] - 1)))
     explained = lg_reading**2 * np.mean(1 / readings.sizes[several])
     return float(np.sqrt(max(total**2 - explained, 0.0)))
-
-
-def _of_records(readings: Readings, of_envelopes: Integers) -> Integers:
-    values = np.zeros(readings.record_count, dtype=int)
-    values[readings.record] = of_envelopes
-    return values

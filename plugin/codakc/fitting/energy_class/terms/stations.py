@@ -32,11 +32,13 @@ class Terms:
     """In lg amplitude. Stations and events without a value have NaN.
 
     ``residuals``, ``trust`` and ``weights`` (trust over variance) follow ``levels``, the records
-    that took part. ``left_out`` says why a station has no term.
+    that took part. ``left_out`` says why a station has no term. ``lg_site_errors`` are against the
+    reference; ``lg_own_errors`` are against the network, and so show in a station's residuals.
     """
 
     lg_sites: Floats
     lg_site_errors: Floats
+    lg_own_errors: Floats
     lg_events: Floats
     lg_event_errors: Floats
     lg_station_sigma: float
@@ -100,11 +102,13 @@ def fit_terms(
     if reference is not None:
         at = int(np.searchsorted(stations, reference))
         zero, variances = sites[at], variances + variances[at] - 2 * covariance[at]
-    lg_sites, errors = np.full((2, len(codes)), np.nan)
+    lg_sites, errors, own_errors = np.full((3, len(codes)), np.nan)
+    own_errors[stations] = np.sqrt(np.maximum(np.diag(covariance), 0.0))
     lg_sites[stations], errors[stations] = sites - zero, np.sqrt(np.maximum(variances, 0.0))
     return Terms(
         lg_sites=lg_sites,
         lg_site_errors=errors,
+        lg_own_errors=own_errors,
         lg_events=events + zero,
         lg_event_errors=np.where(totals > 0, totals, np.nan) ** -0.5,
         lg_station_sigma=float(np.sqrt(between)),
