@@ -109,6 +109,21 @@ def test_the_same_input_gives_the_same_file(tmp_path):
     assert (tmp_path / "one.json").read_bytes() == (tmp_path / "two.json").read_bytes()
 
 
+def test_spectra_that_fail_do_not_take_the_class_with_them(tmp_path):
+    """The only event with a known moment has no record."""
+    folder, table = tmp_path / "in", tmp_path / "moments.csv"
+    write_archive(replace(SIMULATION, quakes=SIMULATION.quakes[:8]), folder)
+    lost = sorted((folder / "waveforms").iterdir())[0]
+    lost.unlink()
+    table.write_text(f"event,mw\n{lost.stem},4.5\n")
+    flags = "--spectra", "--moments", table, "--no-report"
+    run = codakc("calibrate", *inputs(folder), "-o", tmp_path / "net.json", *flags)
+    assert run.status == 2
+    assert "net.json is written, but the spectra failed: none of the earthquakes" in run.err
+    assert load_calibration(tmp_path / "net.json").stations
+    assert {each.name for each in tmp_path.glob("net*")} == {"net.json", "net.bindings.cfg"}
+
+
 def test_one_event_is_refused_and_nothing_is_written(tmp_path):
     write_archive(replace(SIMULATION, quakes=SIMULATION.quakes[:1]), tmp_path / "in")
     (tmp_path / "net.json").write_text("mine")

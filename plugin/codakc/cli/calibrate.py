@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 from codakc.archive.archive import Archive
 from codakc.archive.event_loop import for_each_event
@@ -71,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shortest-window",
         type=float,
         metavar="S",
-        help="the least length of a full window; default: 15 s for power, two readings for peak",
+        help="the least length of a full window; default: 15 s for power, 20 s for peak",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
     add(
@@ -93,8 +94,13 @@ def run(arguments: argparse.Namespace) -> None:
     old = _calibration_to_extend(arguments)
     paths = _output_paths(arguments)
     # Opened first, so that a folder that cannot be written is found before hours of measuring.
-    with ExitStack() as stack:
-        files = {kind: stack.enter_context(whole_file(path)) for kind, path in paths.items()}
+    with ExitStack() as spectral_files, ExitStack() as class_files:
+        files = {
+            kind: (spectral_files if "spectral" in kind else class_files).enter_context(
+                whole_file(path)
+            )
+            for kind, path in paths.items()
+        }
         archive = open_archive(arguments).without_unreal_events()
         archive = replace(archive, trusted=trusted_stations(arguments, archive.inventory.stations))
         level = Tie.PHYSICS if Tie.PHYSICS.value in arguments.tie else Tie.MOMENTS
@@ -118,12 +124,12 @@ def run(arguments: argparse.Namespace) -> None:
                 for line in (f"{name} scale: added", *station_lines(stations), "")
             ]
         files["calibration"].write(calibration_text(calibration))
-        if spectra:
-            lines += ["spectra", *spectra.fit(reading.envelopes, files["spectral calibration"]), ""]
-            if "spectral report" in files:
-                spectra.write_report(files["spectral report"])
         if "bindings" in files:
             files["bindings"].write(bindings_text(calibration, str(arguments.output.resolve())))
+        # Hours of measuring must not be lost with the spectra.
+        class_files.close()
+        if spectra:
+            lines += ["spectra", *_fit_spectra(spectra, reading, files, arguments.output), ""]
     if arguments.output.is_file():
         print(*lines, *(f"{kind}: {path}" for kind, path in paths.items()), sep="\n")
 
@@ -145,6 +151,18 @@ class _Reading:
         for harvest, envelopes in for_each_event(self.archive, work, self.jobs):
             self.envelopes.append(envelopes)
             yield harvest
+
+
+def _fit_spectra(
+    spectra: SpectralFit, reading: _Reading, files: Mapping[str, TextIO], class_file: Path
+) -> list[str]:
+    try:
+        lines = spectra.fit(reading.envelopes, files["spectral calibration"])
+    except InputError as error:
+        raise InputError(f"{class_file} is written, but the spectra failed: {error}") from None
+    if "spectral report" in files:
+        spectra.write_report(files["spectral report"])
+    return lines
 
 
 def _gather(
