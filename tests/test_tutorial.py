@@ -1,4 +1,4 @@
-"""The steps that need SeisComP run in tests/host/test_calibrated.py."""
+"""The steps that need SeisComP run in tests/host/setup/test_calibrated.py."""
 
 import re
 

@@ -34,7 +34,7 @@ from codakc.fitting.energy_class.terms.zero_check import zero_warnings
 # With fewer events the fit runs, but other earthquakes may well behave differently.
 FEW_EVENTS = 15
 # A lone peak reading scatters twice as much as two do, and spoils a plain mean of the stations.
-SHORTEST_FULL_WINDOW_S = {"power": 0.0, "peak": 19.5}
+SHORTEST_FULL_WINDOW_S = {"power": 0.0, "peak": 20.0}
 
 
 @dataclass(frozen=True, kw_only=True)

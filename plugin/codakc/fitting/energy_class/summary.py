@@ -17,6 +17,8 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     yield f"  window    {scale.window}, unless the setting window says otherwise"
     if scale.shortest_full_window_s:
         yield f"            a full window needs {scale.shortest_full_window_s:g} s of clean coda"
+    cut_s = scale.shortest_cut_window_s
+    yield f"            a second earthquake must leave {cut_s:g} s of a full window"
     for zone, shape in solution.decay.shapes.items():
         q = ", coda Q {:.0f} ± {:.0f}".format(*shape.coda_q) if shape.coda_q else ""
         yield f"  curve     {zone}, {shape.curve.start_s:.0f}-{shape.curve.end_s:.0f} s{q}"
