@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from codakc.archive.measurers import read_envelopes
+from codakc.archive.spectra import read_envelopes
 from codakc.cli.flags.inputs import add_input_arguments, open_archive
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.readers.catalogue.moments import catalogue_moments

@@ -1,5 +1,5 @@
 """``python -m codakc``."""
 
-from codakc.cli.main import main
+from codakc.cli.main import run_program
 
-raise SystemExit(main())
+raise SystemExit(run_program())

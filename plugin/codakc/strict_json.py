@@ -75,6 +75,10 @@ class Field:
         return float(value)
 
     def numbers(self) -> tuple[float, ...]:
+        plain: list[Any] = self.value if isinstance(self.value, list) else [None]
+        # A spectral calibration holds tens of thousands; only a bad one needs its own path.
+        if all(type(each) in (int, float) and abs(each) < 1e300 for each in plain):
+            return tuple(map(float, plain))
         return tuple(element.number() for element in self.elements())
 
     def numbers_as(self, kind: type[Model], least: float = -math.inf) -> Model:

@@ -11,7 +11,7 @@ from obspy.core.inventory.response import PolesZerosResponseStage
 
 from codakc.host.processors.messages import channels_of
 from codakc.kernel.signal.reasons import RejectionError
-from codakc.kernel.signal.response import usable_response
+from codakc.kernel.signal.response import judge_response
 from codakc.readers.inventory import stations
 from codakc.readers.inventory.survey import Survey
 from testbed.commands import codakc
@@ -110,12 +110,12 @@ def test_a_released_bridge_is_understood_and_held_to_the_rules():
     for code in ("HHZ", "HH1"):
         (channel,) = channels_of(released_request(code))
         assert (channel.vertical, channel.doubts) == (True, ())
-        assert usable_response(channel, gain_only=False).gain == 6e8
+        assert judge_response(channel, gain_only=False).response.gain == 6e8
     with pytest.raises(RejectionError, match="takes HHE for the vertical"):
         channels_of(released_request("HHE"))
     (channel,) = channels_of(released_request("HHZ", poles=None, zeros=None))
     with pytest.raises(RejectionError, match="no poles and zeros"):
-        usable_response(channel, gain_only=False)
+        judge_response(channel, gain_only=False)
 
 
 @pytest.mark.parametrize("name", ["byron-2019", "samos-2020"])

@@ -7,7 +7,7 @@ from obspy.core.inventory import response as stages
 from obspy.core.inventory.util import Frequency
 
 from codakc.archive.archive import Archive
-from codakc.archive.measurers import read_envelopes
+from codakc.archive.spectra import read_envelopes
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.readers.catalogue.formats import read_events
 from codakc.readers.inventory.stations import read_inventory

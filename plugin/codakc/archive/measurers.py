@@ -1,20 +1,15 @@
-"""The work that ``for_each_event`` does on one event of an archive."""
+"""The work that ``for_each_event`` does on one event of an archive, for its class."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from codakc.archive.archive import DEFAULT_SPAN_S, Archive
 from codakc.calibration.energy_class.model import Calibration
-from codakc.calibration.spectrum.model import SpectralCalibration
 from codakc.kernel.energy_class.event import Setup, event_result, measure_event, measure_stations
 from codakc.kernel.energy_class.results import EventResult
 from codakc.kernel.signal.geometry import epicentral_km
 from codakc.kernel.signal.records import Record, Span
 from codakc.kernel.signal.traveltime import MAX_DEPTH_KM, MAX_DISTANCE_KM, credible_picks
-from codakc.kernel.spectrum.envelopes import EVENT_SPAN_S, EnvelopeReader, EventEnvelopes
-from codakc.kernel.spectrum.event import measure_spectrum
-from codakc.kernel.spectrum.kinds import Kind
-from codakc.kernel.spectrum.results import EventSpectrum
 from codakc.readers.catalogue.events import Event
 from codakc.readers.notices import warn_once
 from codakc.settings import Settings
@@ -40,7 +35,7 @@ class Measurer:
         """The event's records, as far as the scale's curves reach."""
         curves = self.calibration.scale(self.settings.scale_name).curves.values()
         end_s = max(curve.end_s for curve in curves) + 10.0
-        return _records(archive, event, (DEFAULT_SPAN_S[0], end_s))
+        return checked_records(archive, event, (DEFAULT_SPAN_S[0], end_s))
 
     def measure(self, event: Event, records: list[Record]) -> EventResult:
         if self.setups:
@@ -60,7 +55,7 @@ class Measurer:
         )
 
 
-def _records(archive: Archive, event: Event, span_s: Span) -> list[Record]:
+def checked_records(archive: Archive, event: Event, span_s: Span) -> list[Record]:
     """Names the stations whose picks the kernel will ignore: a bad clock often is the cause."""
     records, origin = archive.records(event, span_s), event.origin
     if origin is None or origin.depth_km is None or origin.depth_km > MAX_DEPTH_KM:
@@ -73,15 +68,3 @@ def _records(archive: Archive, event: Event, span_s: Span) -> list[Record]:
                     f"{record.station} has picks far from the model's times; they are ignored"
                 )
     return records
-
-
-def read_envelopes(reader: EnvelopeReader, archive: Archive, event: Event) -> EventEnvelopes:
-    records, kind = _records(archive, event, EVENT_SPAN_S), Kind.of(event.type, event.is_real)
-    return reader.of_records(event.id, event.origin, records, kind)
-
-
-def spectrum_of(
-    calibration: SpectralCalibration, gain_only: bool, archive: Archive, event: Event
-) -> EventSpectrum:
-    reader = EnvelopeReader(tuple(each.band for each in calibration.bands), gain_only)
-    return measure_spectrum(read_envelopes(reader, archive, event), calibration)

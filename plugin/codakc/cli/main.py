@@ -1,6 +1,8 @@
 """``codakc``: find the command, run it, and turn bad input into a message and status 2."""
 
 import argparse
+import ctypes
+import gc
 import io
 import logging
 import os
@@ -29,6 +31,7 @@ COMMANDS = {
 BAD_INPUT = 2
 INTERRUPTED = 130
 BROKEN_PIPE = 141
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 class _Discreet(logging.Formatter):
@@ -71,6 +74,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError:
         _give_up_output()
     return BAD_INPUT
+
+
+def run_program() -> int:
+    """``main`` in a process of its own, whose memory is ours to tune."""
+    # Most objects are modules and catalogues that live to the end. Searching them again and again
+    # for cycles costs a twentieth of a run.
+    gc.set_threshold(20_000)
+    with suppress(AttributeError, OSError):
+        # By default glibc returns each record's arrays to the system, and faults them in again.
+        for setting, size_bytes in ((M_MMAP_THRESHOLD, 4 << 20), (M_TRIM_THRESHOLD, 32 << 20)):
+            ctypes.CDLL("libc.so.6").mallopt(setting, size_bytes)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _give_up_output() -> None:

@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     refuse_to_overwrite(arguments, arguments.output, arguments.report)
     with open_output(arguments.output) as out:
-        archive = open_archive(arguments)
+        archive = open_archive(arguments, horizontals=settings.method != "power")
         archive = replace(archive, trusted=trusted_stations(arguments, archive.inventory.stations))
         for station in measurer.delta_st:
             if station not in archive.inventory.stations:

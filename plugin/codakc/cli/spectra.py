@@ -10,7 +10,7 @@ from typing import TextIO
 
 from codakc.archive.archive import Archive
 from codakc.archive.event_loop import for_each_event
-from codakc.archive.measurers import spectrum_of
+from codakc.archive.spectra import spectrum_of
 from codakc.calibration.spectrum.files import read_calibration
 from codakc.calibration.spectrum.model import SpectralCalibration, Tie
 from codakc.cli import spectra_map

@@ -37,15 +37,6 @@ class Equations:
 
     def solve(self) -> Floats:
         design = sparse.vstack(self._rows)
-        right = design.T @ np.concatenate(self._values)
-        return np.asarray(_factor(design).solve(right))
-
-    def error_of(self, unknown: int) -> float:
-        """The standard error of one unknown."""
-        unit = np.eye(1, self.unknown_count, unknown)[0]
-        return float(np.sqrt(_factor(sparse.vstack(self._rows)).solve(unit)[unknown]))
-
-
-def _factor(design: Any) -> Any:
-    # The normal matrix is symmetric and positive, so it needs no pivoting and stays sparse.
-    return splu((design.T @ design).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+        # The normal matrix is symmetric and positive, so it needs no pivoting and stays sparse.
+        factor = splu((design.T @ design).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+        return np.asarray(factor.solve(design.T @ np.concatenate(self._values)))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from codakc.archive.measurers import read_envelopes
+from codakc.archive.spectra import read_envelopes
 from codakc.fitting.spectrum.fit import calibrate
 from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.event import measure_spectrum

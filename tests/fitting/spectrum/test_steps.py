@@ -13,7 +13,7 @@ from codakc.fitting.spectrum.typecurves import find_clusters, fit_departure
 from codakc.kernel.signal.bands import BANDS, Band, band_powers
 from codakc.kernel.signal.geometry import Ray
 from codakc.kernel.signal.records import Origin, Site
-from codakc.kernel.signal.traces import Trace
+from codakc.kernel.signal.traces import Lines
 from codakc.kernel.spectrum.source_fit import fit_source
 
 BAND = Band(1, 1.5)
@@ -29,7 +29,8 @@ def test_band_power_is_that_of_scipys_filter_and_hilbert_envelope(band):
     noise = np.random.default_rng(1).standard_normal(100 * 200)
     sections = signal.butter(4, (band.low_hz, band.high_hz), "bandpass", fs=100, output="sos")
     expected = np.abs(signal.hilbert(signal.sosfilt(sections, noise))).reshape(10, -1) ** 2
-    (found,) = band_powers(Trace(0.0, 100.0, noise), [band], np.arange(0.0, 201, 20))
+    lines = Lines(0.0, 240.0, np.fft.rfft(noise, 24000), 1 / 24000)
+    (found,) = band_powers(lines, [band], np.arange(0.0, 201, 20))
     assert found[1:-1] == pytest.approx(expected.mean(axis=1)[1:-1], rel=0.05)
 
 

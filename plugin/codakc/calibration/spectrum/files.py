@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +82,7 @@ def _band_fields(model: BandModel) -> dict[str, Any]:
         "scatter": model.scatter,
         "transfer": model.transfer,
         "typecurves": [
-            {"cluster": cluster, "site": site, **vars(curve)}
+            {"cluster": cluster, "site": site, **asdict(curve)}
             for (cluster, site), curve in decay.typecurves.items()
         ],
     }

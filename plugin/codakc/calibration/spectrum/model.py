@@ -14,12 +14,10 @@ from codakc.calibration.spectrum.path import PathTerm
 from codakc.calibration.spectrum.shape import Hyperbola, Shape
 from codakc.calibration.spectrum.source import Population
 from codakc.calibration.spectrum.stress_map import StressMap
-from codakc.calibration.spectrum.typecurves import Cluster, Departure
+from codakc.calibration.spectrum.typecurves import LONGEST_CODA_S, Cluster, Departure
 from codakc.calibration.spectrum.yields import YieldSite
 from codakc.kernel.signal.bands import Band
 from codakc.kernel.signal.records import Origin
-
-LONGEST_CODA_S = 300
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,15 @@ and also allows for the distances within a cluster.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from codakc.arrays import Floats
 from codakc.kernel.signal.geometry import distance_km
 from codakc.kernel.signal.records import Origin
+
+LONGEST_CODA_S = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +30,14 @@ class Departure:
     def at(self, taus_s: Floats) -> Floats:
         return np.asarray(np.interp(taus_s, self.taus_s, self.values))
 
-    def scatter_at(self, taus_s: Floats) -> Floats:
-        return np.asarray(np.interp(taus_s, self.taus_s, self.scatter))
+    def by_second(self, count: int) -> Floats:
+        """The values and the scatter, in the middle of each second after the peak."""
+        return self._by_second[:, :count]
+
+    @cached_property
+    def _by_second(self) -> Floats:
+        taus_s = 0.5 + np.arange(LONGEST_CODA_S)
+        return np.array([self.at(taus_s), np.interp(taus_s, self.taus_s, self.scatter)])
 
 
 @dataclass(frozen=True)

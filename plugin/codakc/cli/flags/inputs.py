@@ -57,8 +57,11 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add_spelling_arguments(parser)
 
 
-def open_archive(arguments: argparse.Namespace) -> Archive:
-    """Read the catalogue and the inventory, and find the waveforms."""
+def open_archive(arguments: argparse.Namespace, *, horizontals: bool = True) -> Archive:
+    """Read the catalogue and the inventory, and find the waveforms.
+
+    Without ``horizontals``, their samples may be missing from the records.
+    """
     forget_warnings()
     if arguments.seiscomp:
         return _open_host(arguments)
@@ -67,7 +70,7 @@ def open_archive(arguments: argparse.Namespace) -> Archive:
         raise InputError(
             f"these arguments are required, unless you give --seiscomp: {', '.join(missing)}"
         )
-    return _open(arguments)
+    return _open(arguments, horizontals=horizontals)
 
 
 def _open_host(arguments: argparse.Namespace) -> Archive:
@@ -90,13 +93,15 @@ def _open_host(arguments: argparse.Namespace) -> Archive:
 def _open(
     arguments: argparse.Namespace,
     open_stream: Callable[[Sequence[Event], Inventory, Selection], WaveformSource] | None = None,
+    *,
+    horizontals: bool = True,
 ) -> Archive:
     for flag in ("events", "inventory") if open_stream else _INPUTS:
         if not getattr(arguments, flag):
             raise InputError(f"--{flag} is empty")
         _refuse_other_schemes(flag, getattr(arguments, flag))
     unit = _unit(arguments.waveform_unit)
-    selection = Selection.parse(arguments.streams)
+    selection = replace(Selection.parse(arguments.streams), horizontals=horizontals)
     events = _events(arguments)
     inventory = _inventory(arguments, events, selection)
     if unit in (None, COUNTS) and not inventory.has_responses:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from codakc.archive.archive import Archive
-from codakc.archive.measurers import read_envelopes
+from codakc.archive.spectra import read_envelopes
 from codakc.calibration.spectrum.depth import GENERIC_MODEL
 from codakc.calibration.spectrum.files import calibration_text
 from codakc.calibration.spectrum.model import Tie

@@ -1,7 +1,7 @@
 """One record, from counts to class."""
 
 import logging
-from dataclasses import replace
+from typing import Any
 
 from codakc.calibration.energy_class.model import Calibration
 from codakc.errors import InputError
@@ -31,47 +31,38 @@ def measure_record(
     ``window_s`` fixes the coda window in lapse seconds. InputError is raised only for settings
     that do not fit the calibration.
     """
-    result = StationResult(stream=stream_of(record, settings), method=settings.method)
+    stream = stream_of(record, settings)
+    # The result's fields, as far as the measurement gets.
+    found: dict[str, Any] = {}
     try:
         if record.site is None:
             raise RejectionError(Reason.NO_METADATA, "the inventory lacks this stream at this time")
-        result = replace(result, site=record.site)
-        if origin is not None:
-            result = replace(result, distance_km=epicentral_km(origin, record.site))
+        found.update(site=record.site, distance_km=origin and epicentral_km(origin, record.site))
         plan = plan_record(origin, record.site, record.picks, calibration, settings)
-        result = replace(result, zone=plan.zone)
+        found.update(zone=plan.zone)
         channels = choose_channels(record, settings.method)
         components = [prepare_component(channel, plan) for channel in channels]
-        result = replace(result, doubts=tuple(each for part in components for each in part.doubts))
+        found.update(doubts=tuple(each for part in components for each in part.doubts))
         screening = Screening(components, plan)
         try:
-            result = replace(result, noise_window_s=screening.noise_windows_s[0])
+            found.update(noise_window_s=screening.noise_windows_s[0])
             amplitude = read_amplitude(screening, window_s)
         finally:
-            result = replace(result, flaws=screening.flaws, rises=screening.rises)
-        result = replace(
-            result,
-            ac100=amplitude.ac100,
-            window_s=amplitude.window_s,
-            snr=amplitude.snr,
-            reduction=amplitude.reduction,
-            component_ac100=amplitude.component_ac100,
-            block_lg_ac100=amplitude.block_lg_ac100,
-            alpha_per_s=amplitude.alpha_per_s,
-            direct_amplitude=direct_amplitude(screening),
-        )
-        result = replace(result, **vars(classify(amplitude, plan)))
+            found.update(flaws=screening.flaws, rises=screening.rises)
+        found.update(vars(amplitude), direct_amplitude=direct_amplitude(screening))
+        found.update(vars(classify(amplitude, plan)))
         if screening.noise_is_from_end:
-            result = replace(result, notes=(*result.notes, "noise_from_end"))
-        return result
+            found["notes"] += ("noise_from_end",)
     except RejectionError as rejection:
-        snr = rejection.value if rejection.reason is Reason.LOW_SNR else result.snr
-        return replace(result, reason=rejection.reason, detail=rejection.detail, snr=snr)
+        found.update(reason=rejection.reason, detail=rejection.detail)
+        if rejection.reason is Reason.LOW_SNR:
+            found.update(snr=rejection.value)
     except InputError:
         raise
     except Exception as error:  # A fault of ours in one record must not cost the others.
-        log.warning("%s could not be measured", result.stream, exc_info=True)
-        return replace(result, reason=Reason.INTERNAL_ERROR, detail=repr(error))
+        log.warning("%s could not be measured", stream, exc_info=True)
+        found.update(reason=Reason.INTERNAL_ERROR, detail=repr(error))
+    return StationResult(stream=stream, method=settings.method, **found)
 
 
 def stream_of(record: Record, settings: Settings) -> str:

@@ -22,7 +22,8 @@ class Rise:
 
 def runs_of(times_s: Floats, lg_rises: Floats, rising: Flags) -> list[Rise]:
     """One rise for each run of ``rising`` seconds."""
-    runs = np.flatnonzero(np.diff(rising, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], rising, [False]])
+    runs = (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
     return [
         Rise(float(times_s[first]), float(times_s[end - 1]), float(lg_rises[first:end].max()))
         for first, end in runs

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from codakc.arrays import Complexes, Floats
-from codakc.kernel.signal.traces import Trace
+from codakc.kernel.signal.traces import Lines
 
 # Thirteen bands from 0.03 to 8 Hz, as in the paper, and four above for local networks.
 EDGES_HZ = (0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 11, 16, 22, 32)
@@ -19,9 +19,12 @@ SKIRT = 5.0
 # Digitisers' filters, which the response leaves out, are flat up to 0.8 of Nyquist.
 LEAST_SAMPLES_PER_CYCLE = 2.5
 LEAST_ENVELOPE_RATE_HZ = 2.5
-LONG_PADDING_S = 50.0
+# Up to 0.3 Hz the filters ring longer. Their skirts end below a quarter of this rate.
+LONGEST_QUICK_RINGING_S, SLOW_RATE_HZ = 17.0, 4.0
 # In so wide a band, every second sample of the envelope is enough for the mean of a second.
 WIDE_HZ = 3.0
+# NumPy transforms four rows in little more time than one.
+BATCH = 4
 
 
 @dataclass(frozen=True, order=True)
@@ -59,42 +62,67 @@ class Band:
 BANDS = tuple(Band(*edges_hz) for edges_hz in pairwise(map(float, EDGES_HZ)))
 
 
-def band_powers(velocity: Trace, bands: Sequence[Band], edges_s: Floats) -> Floats:
-    """The mean square of each band's Hilbert envelope between edges: a row for each band."""
-    spectra: dict[int, Complexes] = {}
-    paddings_s = [3 * band.ringing_s for band in bands]
-    # The lowest bands need minutes of padding, which the costly high ones can do without.
-    usual_s = max((each for each in paddings_s if each < LONG_PADDING_S), default=0.0)
-    usual, longest = (
-        _fast_length(len(velocity.values) + padding_s * velocity.rate_hz)
-        for padding_s in (usual_s, max(paddings_s))
+def band_powers(velocity: Lines, bands: Sequence[Band], edges_s: Floats) -> Floats:
+    """The mean square of each band's Hilbert envelope between edges: a row for each band.
+
+    The bands rise, and the trace has been padded by 40 s or more.
+    """
+    slow = [band for band in bands if band.ringing_s > LONGEST_QUICK_RINGING_S]
+    parts = [(_padded_further(velocity, slow), slow)] if slow else []
+    quick, velocity = (
+        bands[len(slow) :],
+        replace(velocity, values=velocity.values.astype(np.complex64)),
     )
+    ends = range(len(quick), 0, -BATCH)
+    parts += [(velocity, list(quick[max(end - BATCH, 0) : end])) for end in reversed(ends)]
     squares, rates_hz = [], []
-    for band, padding_s in zip(bands, paddings_s, strict=True):
-        length = usual if padding_s < LONG_PADDING_S else longest
-        if length not in spectra:
-            spectra[length] = np.fft.rfft(velocity.values, length).astype(np.complex64)
-        duration_s = length / velocity.rate_hz
-        first, response, short = _response(band, duration_s, length)
-        # Shifting a band down to zero frequency keeps its envelope, in far fewer samples.
-        lines = spectra[length][first : first + len(response)] * response
-        # Wrapping the skirt around gives fewer of the same samples.
-        lines[: max(len(lines) - short, 0)] += lines[short:]
-        analytic = np.fft.ifft(lines, short)
-        squares.append(np.abs(analytic) ** 2)
-        rates_hz.append(short / duration_s)
+    for lines, batch in parts:
+        for square in _squared_envelopes(lines, batch):
+            squares.append(square)
+            rates_hz.append(len(square) / lines.duration_s)
     return _means_between(squares, np.array(rates_hz), edges_s - velocity.start_s)
+
+
+def _padded_further(lines: Lines, bands: Sequence[Band]) -> Lines:
+    """The lowest bands need minutes of padding, but only the lowest frequencies."""
+    count = _fast_length(SLOW_RATE_HZ * lines.duration_s)
+    low = lines.values[: count // 2]
+    slow = np.fft.irfft(low * _upper_taper(len(low)), count)
+    padding_s = 3 * max(band.ringing_s for band in bands)
+    length = _fast_length(count * (1 + padding_s / lines.duration_s))
+    duration_s, scale = lines.duration_s * length / count, lines.scale * count / length
+    return Lines(lines.start_s, duration_s, np.fft.rfft(slow, length), scale)
+
+
+@lru_cache(maxsize=32)
+def _upper_taper(count: int) -> Floats:
+    return np.sin(np.pi * np.minimum(np.linspace(1, 0, count), 0.5)) ** 2
+
+
+def _squared_envelopes(lines: Lines, bands: Sequence[Band]) -> Floats:
+    """Shifting a band down to zero frequency keeps its envelope, in far fewer samples."""
+    filters = [_response(band, lines.duration_s, len(lines.values)) for band in bands]
+    short = max(needed for *_, needed in filters)
+    shifted = np.zeros((max(BATCH, len(bands)), short), dtype=np.complex64)
+    for row, (first, response, _) in zip(shifted, filters, strict=False):
+        passed = lines.values[first : first + len(response)] * response
+        row[: len(passed)] = passed[:short]
+        # Wrapping the skirt around gives fewer of the same samples.
+        row[: len(passed[short:])] += passed[short:]
+    sizes: Floats = np.abs(np.fft.ifft(shifted)[: len(bands)])
+    sizes *= 2 * short * lines.scale
+    return np.square(sizes, out=sizes)
 
 
 def _means_between(series: Sequence[Floats], rates_hz: Floats, edges_s: Floats) -> Floats:
     """Of all series in one pass. The edges lie at least a sample apart."""
-    values = np.concatenate(series, dtype=float)
+    values = np.concatenate(series)
     offsets = np.cumsum([0, *map(len, series[:-1])])[:, None]
     positions = np.maximum(edges_s, 0.0) * rates_hz[:, None]
     whole = positions.astype(np.intp)
     sums = np.add.reduceat(values, (offsets + whole).ravel()).reshape(whole.shape)[:, :-1]
-    sums[whole[:, 1:] == whole[:, :-1]] = 0.0
-    sums += np.diff((positions - whole) * values[offsets + whole])
+    sums = np.where(whole[:, 1:] == whole[:, :-1], 0.0, sums)
+    sums = sums + np.diff((positions - whole) * values[offsets + whole])
     return np.asarray(np.maximum(sums / (np.diff(edges_s) * rates_hz[:, None]), 1e-300))
 
 
@@ -105,11 +133,11 @@ def _fast_length(least: float) -> int:
 
 
 @lru_cache(maxsize=512)
-def _response(band: Band, duration_s: float, length: int) -> tuple[int, Complexes, int]:
+def _response(band: Band, duration_s: float, count: int) -> tuple[int, Complexes, int]:
     """The first spectral line that the band passes, the filter from there on, and how many samples
     the envelope needs.
     """
-    frequencies_hz = np.arange(1, length // 2 + 1) / duration_s
+    frequencies_hz = np.arange(1, count) / duration_s
     detuning = (frequencies_hz - band.centre_hz**2 / frequencies_hz) / band.width_hz
     passed = np.flatnonzero(np.abs(detuning) < SKIRT)
     detuning = detuning[passed]
@@ -118,5 +146,4 @@ def _response(band: Band, duration_s: float, length: int) -> tuple[int, Complexe
     roll_off = np.sin(np.pi * np.minimum(1 - np.abs(detuning) / SKIRT, 0.5)) ** 2
     wanted = len(passed) / 2 if band.width_hz >= WIDE_HZ else len(passed)
     short = _fast_length(max(wanted, LEAST_ENVELOPE_RATE_HZ * duration_s))
-    response = butterworth * roll_off * (2 * short / length)
-    return int(passed[0]) + 1, response.astype(np.complex64), short
+    return int(passed[0]) + 1, (butterworth * roll_off).astype(np.complex64), short

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from codakc.kernel.signal.records import Origin, Site
 
@@ -33,10 +34,10 @@ class Ray:
     origin: Origin
     site: Site
 
-    @property
+    @cached_property
     def distance_km(self) -> float:
         return epicentral_km(self.origin, self.site)
 
-    @property
+    @cached_property
     def hypocentral_km(self) -> float:
         return max(math.hypot(self.distance_km, self.origin.depth_km or 0.0), 1.0)

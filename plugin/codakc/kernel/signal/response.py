@@ -33,11 +33,6 @@ class Verdict:
     doubts: tuple[str, ...] = ()
 
 
-def usable_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND_HZ) -> Response:
-    """The channel's response, or a rejection that says what is wrong with it."""
-    return judge_response(channel, gain_only, band_hz).response
-
-
 def judge_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND_HZ) -> Verdict:
     """Weigh each doubt in a band. Before any samples have come, those for the noise stay open."""
     stated = _stated_response(channel, gain_only)

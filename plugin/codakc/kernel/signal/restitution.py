@@ -10,7 +10,7 @@ from codakc.kernel.signal.averages import mean_of
 from codakc.kernel.signal.filters import Instrument
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Response
-from codakc.kernel.signal.traces import Trace
+from codakc.kernel.signal.traces import Lines, Trace
 from codakc.kernel.signal.transfer import counts_per_velocity
 
 TAPER_S = 1.0
@@ -28,6 +28,13 @@ def settling_time_s(instrument: Instrument) -> float:
 
 def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trace:
     """What the instrument would have recorded, at a rate just high enough to hold it."""
+    return restitute_with_lines(counts, response, instrument)[0]
+
+
+def restitute_with_lines(
+    counts: Trace, response: Response, instrument: Instrument
+) -> tuple[Trace, Lines]:
+    """The same, and its spectrum."""
     if counts.rate_hz < instrument.least_input_rate_hz:
         raise RejectionError(
             Reason.BAD_SAMPLE_RATE,
@@ -56,7 +63,8 @@ def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trac
     motion = np.fft.irfft(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
     motion *= output_length / input_length
     _require_plausible(counts, response, motion)
-    return Trace(counts.start_s, rate_hz, motion)
+    lines = Lines(counts.start_s, duration_s, spectrum, 1 / input_length)
+    return Trace(counts.start_s, rate_hz, motion), lines
 
 
 def _low_spectrum(values: Floats, kept_length: int) -> Complexes:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from codakc.arrays import Floats
+from codakc.arrays import Complexes, Floats
 from codakc.kernel.signal.reasons import Reason, RejectionError
 
 
@@ -54,6 +54,16 @@ class Trace:
         energy = np.interp(edges_s, *self._energy_to_end)
         powers = (energy[:-1] - energy[1:]) / (edges_s[1:] - edges_s[:-1])
         return np.asarray(np.maximum(powers, 1e-300))
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The spectrum of a padded trace, from 0 Hz up. ``values`` × ``scale`` are Fourier's terms."""
+
+    start_s: float
+    duration_s: float
+    values: Complexes
+    scale: float
 
 
 @dataclass(frozen=True)

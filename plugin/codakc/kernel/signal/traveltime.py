@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +51,8 @@ def _slowness_table() -> tuple[Floats, Floats, Floats]:
     return depths_km, distances_km, np.array([table["p_s"], table["s_s"]]) / lengths_km
 
 
+# A record asks several times: for its picks, its onsets and its vote.
+@lru_cache(maxsize=1024)
 def model_times_s(distance_km: float, depth_km: float) -> tuple[float, float]:
     """First P and S in iasp91. A source above sea level is taken to be at it."""
     depths_km, distances_km, slowness_s_km = _slowness_table()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
-from codakc.calibration.spectrum.model import LONGEST_CODA_S, Decay
-from codakc.calibration.spectrum.typecurves import Cluster, cluster_of
+from codakc.calibration.spectrum.model import Decay
+from codakc.calibration.spectrum.typecurves import LONGEST_CODA_S, Cluster, cluster_of
 from codakc.kernel.signal.bands import Band
 from codakc.kernel.spectrum.envelopes import Envelopes
 from codakc.kernel.spectrum.screening import Grid, Screening, screen
@@ -88,7 +88,7 @@ def read_codas(
     grid = Grid(
         power=np.where(allowed, power, np.nan),
         noise=noise,
-        model=10 ** (2 * lg_model),
+        model=np.exp(np.log(100) * lg_model),
         widths_hz=widths_hz,
         sample_scatter=SAMPLE_SCATTER / np.sqrt(components[:, None] * widths_hz),
         p_leads_s=peaks_s - np.array([[record.onsets.p_s] for record in records]),
@@ -141,13 +141,13 @@ def _expected(
     scatter = np.ones_like(lg_model)
     for row, decay in enumerate(decays):
         if decay.departure is not None:
-            lg_model[:, row] += decay.departure.at(taus_s)
-            scatter[:, row] = decay.departure.scatter_at(taus_s)
+            offsets, scatter[:, row] = decay.departure.by_second(len(taus_s))
+            lg_model[:, row] += offsets
         for number, record in enumerate(records):
             curves, code = decay.typecurves, record.site_code
             if curve := curves.get((cluster, code)) or curves.get((None, code)):
-                lg_model[number, row] += curve.at(taus_s)
-                scatter[number, row] = curve.scatter_at(taus_s)
+                offsets, scatter[number, row] = curve.by_second(len(taus_s))
+                lg_model[number, row] += offsets
     # A decay that runs away beyond the calibrated times is never measured, and must not overflow.
     return np.clip(lg_model, -10, 10), scatter
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from codakc.arrays import Complexes, Floats
-from codakc.calibration.spectrum.model import LONGEST_CODA_S
+from codakc.calibration.spectrum.typecurves import LONGEST_CODA_S
 from codakc.kernel.quality.counts import find_count_flaws
 from codakc.kernel.signal.bands import BANDS, LEAST_SAMPLES_PER_CYCLE, Band, band_powers
 from codakc.kernel.signal.geometry import Ray
@@ -16,7 +16,7 @@ from codakc.kernel.signal.joining import join_segments
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Channel, Origin, Record, Span
 from codakc.kernel.signal.response import holds_in, judge_response
-from codakc.kernel.signal.restitution import TAPER_S, restitute
+from codakc.kernel.signal.restitution import TAPER_S, restitute_with_lines
 from codakc.kernel.signal.traces import Flaw
 from codakc.kernel.signal.traveltime import Onsets, checked_path_km, find_onsets
 from codakc.kernel.spectrum.kinds import Kind
@@ -177,22 +177,26 @@ class EnvelopeReader:
             raise RejectionError(
                 Reason.RECORD_TOO_SHORT, f"{channel.code} ends at {counts.end_s:.0f} s, before S"
             )
-        velocity = restitute(counts, verdict.response, _Broadband(bands[-1].high_hz))
+        velocity, lines = restitute_with_lines(
+            counts, verdict.response, _Broadband(bands[-1].high_hz)
+        )
         flaws += find_count_flaws(counts, channel, velocity)
         noise_edges_s = np.arange(math.floor(counts.start_s), edges_s[0])
         all_edges_s = np.concatenate([noise_edges_s, edges_s[edges_s <= counts.end_s]])
         power = np.full((len(self.bands), len(noise_edges_s) + len(edges_s) - 1), np.nan)
-        power[: len(bands), : len(all_edges_s) - 1] = band_powers(velocity, bands, all_edges_s)
+        power[: len(bands), : len(all_edges_s) - 1] = band_powers(lines, bands, all_edges_s)
         starts_s = all_edges_s[0] + np.arange(power.shape[1])
-        noise = np.full(len(self.bands), np.nan)
         for row, band in enumerate(bands):
-            if not holds_in(channel, verdict.response, (band.low_hz, band.high_hz)):
+            if channel.doubts and not holds_in(
+                channel, verdict.response, (band.low_hz, band.high_hz)
+            ):
                 power[row] = np.nan
-            power[row, starts_s < counts.start_s + TAPER_S + 1.5 * band.delay_s] = np.nan
+            settled_s = counts.start_s + TAPER_S + 1.5 * band.delay_s
+            power[row, : max(math.ceil(settled_s - starts_s[0]), 0)] = np.nan
             for flaw in flaws:
                 ringing = starts_s < flaw.end_s + 2 * band.ringing_s
                 power[row, ringing & (starts_s + 2 > flaw.start_s)] = np.nan
-            noise[row] = _noise(power[row, : len(noise_edges_s)], band)
+        noise = _noise(power[:, : len(noise_edges_s)], self.bands)
         return _Component(channel, power[:, len(noise_edges_s) :], noise, flaws, verdict.doubts)
 
 
@@ -237,14 +241,19 @@ def _locate(record: Record, origin: Origin | None) -> tuple[Ray, Onsets]:
     return Ray(origin, record.site), find_onsets(record.picks, origin.time_s, *path_km)
 
 
-def _noise(before_p: Floats, band: Band) -> float:
+def _noise(before_p: Floats, bands: Sequence[Band]) -> Floats:
     """The mean power just before P, or that of the last seconds if something has just begun."""
-    known = before_p[np.isfinite(before_p)][-round(max(NOISE_S, 4 / band.width_hz)) :].tolist()
-    least = round(max(LEAST_NOISE_S, 0.7 / band.width_hz))
-    if len(known) < least:
-        return math.nan
-    mean, latest = sum(known) / len(known), sum(known[-least:]) / least
-    return float(latest if latest > 2 * mean else mean)
+    widths_hz = np.array([band.width_hz for band in bands])
+    usual_s = np.round(np.maximum(NOISE_S, 4 / widths_hz))
+    least_s = np.round(np.maximum(LEAST_NOISE_S, 0.7 / widths_hz))
+    known = np.isfinite(before_p[:, ::-1])
+    known_s, ages_s = known.sum(axis=1), known.cumsum(axis=1)
+    mean, latest = (
+        np.where(known & (ages_s <= length_s[:, None]), before_p[:, ::-1], 0.0).sum(axis=1)
+        / np.clip(known_s, 1, length_s)
+        for length_s in (usual_s, least_s)
+    )
+    return np.where(known_s < least_s, np.nan, np.where(latest > 2 * mean, latest, mean))
 
 
 def _end_noise(after_s: Floats, band: Band) -> float:
@@ -266,7 +275,8 @@ def _alive(components: list[_Component]) -> list[_Component]:
     if sizes.min() < 0.2 * sizes.max():
         return [components[int(sizes.argmax())]]
     shared = known.all(axis=0)
-    ratio = np.median(powers[0][shared] / powers[1][shared]) if shared.any() else 1.0
+    ratios = powers[0][shared] / powers[1][shared]
+    ratio = np.partition(ratios, len(ratios) // 2)[len(ratios) // 2] if len(ratios) else 1.0
     if not 1 / DEAD_POWER_RATIO < ratio < DEAD_POWER_RATIO:
         return [components[1] if ratio < 1 else components[0]]
     return components

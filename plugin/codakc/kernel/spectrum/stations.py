@@ -1,7 +1,6 @@
 """Each record's spectrum, and their mean over the network."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -134,9 +133,10 @@ def station_offsets(stations: Sequence[StationSpectrum]) -> Floats:
 
 
 def _medians(table: Floats) -> Floats:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # A band that no station has is NaN.
-        return np.asarray(np.nanmedian(table, axis=0))
+    """Of each column's numbers, or NaN. ``np.nanmedian`` takes ten times as long on so few."""
+    ordered, counts = np.sort(table, axis=0), np.count_nonzero(~np.isnan(table), axis=0)
+    columns = np.arange(table.shape[1])
+    return np.asarray((ordered[(counts - 1) // 2, columns] + ordered[counts // 2, columns]) / 2)
 
 
 def network_spectrum(stations: Sequence[StationSpectrum]) -> NetworkSpectrum:

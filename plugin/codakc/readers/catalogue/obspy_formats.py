@@ -3,7 +3,6 @@
 import re
 import warnings
 from dataclasses import replace
-from importlib.metadata import entry_points
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -51,6 +50,9 @@ def read_bulletin(name: str, raw: bytes) -> list[Event] | None:
 
 
 def _has_format(file: Path, kind: str) -> bool:
+    # This loads the email package, which every run would pay for.
+    from importlib.metadata import entry_points
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         detectors = entry_points(group=f"obspy.plugin.event.{kind}", name="isFormat")

@@ -93,20 +93,16 @@ def _with_roots(stage: Stage, shape: Node) -> Stage:
 def _with_coefficients(stage: Stage, shape: Node) -> Stage:
     kind, denominators = (
         shape.text("CfTransferFunctionType").upper(),
-        _numbers(shape, "Denominator"),
+        shape.numbers("Denominator"),
     )
     if kind.startswith("ANALOG"):
-        return stage.with_coefficients(_numbers(shape, "Numerator"), denominators, "HERTZ" in kind)
+        return stage.with_coefficients(shape.numbers("Numerator"), denominators, "HERTZ" in kind)
     # Anti-alias filters are never applied, and their coefficients are most of an inventory.
     if (stage.decimation or 1) > 1 and not denominators:
         return stage
-    listed = _numbers(shape, "Numerator") or _numbers(shape, "NumeratorCoefficient")
+    listed = shape.numbers("Numerator") or shape.numbers("NumeratorCoefficient")
     numerators = unfolded(listed, shape.text("Symmetry"))
     return replace(stage, digital=DigitalFilter(numerators=numerators, denominators=denominators))
-
-
-def _numbers(shape: Node, tag: str) -> tuple[float, ...]:
-    return tuple(each.number(".") or 0.0 for each in shape.all(tag))
 
 
 def _root(root: Node) -> complex:

@@ -1,6 +1,7 @@
 """A catalogue or inventory, wherever it comes from, and the walk through it if it is XML."""
 
 import io
+import math
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import closing
@@ -142,6 +143,16 @@ class Node:
 
     def number(self, path: str) -> float | None:
         return self.value(path, parse_number)
+
+    def numbers(self, name: str) -> tuple[float, ...]:
+        """Of all children of a name, such as a filter's coefficients. A blank one is 0."""
+        try:
+            values = tuple(float(child.text) for child in self._children.get(name, ()))
+            if math.isfinite(sum(values)):
+                return values
+        except (TypeError, ValueError):
+            pass
+        return tuple(each.number(".") or 0.0 for each in self.all(name))
 
     def time_s(self, path: str) -> float | None:
         return self.value(path, only_reading_s)

@@ -7,6 +7,7 @@ _BLANKS = frozenset(
     ["", "-", "--", "—", "–", "?", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"]
 )
 _PLAIN = str.maketrans("−–‐‑", "----", " \u00a0\u202f\u2009'’")
+_USUAL = re.compile(r"-?\d{1,99}(\.\d*)?([eE][-+]?\d\d?)?")
 _DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[.,])\d{3}((?P=group)\d{3})*(?!(?P=group))[.,]\d+")
 _PART = r"(\d+(?:[.,]\d*)?)"
@@ -20,6 +21,8 @@ def is_blank(text: str) -> bool:
 
 def parse_number(text: str) -> float:
     """With a decimal point or comma. Raises ValueError."""
+    if _USUAL.fullmatch(text):
+        return float(text)
     text = text.translate(_PLAIN)
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped["group"], "")

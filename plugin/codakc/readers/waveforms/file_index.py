@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from codakc.errors import InputError
+from codakc.kernel.signal.metadata.orientation import is_named_horizontal
 from codakc.kernel.signal.records import Segment, Site, Span
 from codakc.readers.notices import warn_once, with_progress
 from codakc.readers.text.files import files_below, open_binary
@@ -89,7 +90,7 @@ class WaveformFiles:
         span_s = start_time_s, end_time_s
         found = Gathering(span_s, self._selection)
         for file, group in groupby(self._touching(*span_s), lambda piece: piece.file):
-            found.add(read_pieces(file, list(group), span_s))
+            found.add(read_pieces(file, list(group), span_s, self._selection))
         return found.streams
 
     def _touching(self, start_time_s: float, end_time_s: float) -> list[Piece]:
@@ -125,7 +126,11 @@ class Gathering:
 
     def add(self, streams: Streams) -> None:
         for stream, segments in streams.items():
-            for segment in segments if stream in self._selection else ():
+            if stream not in self._selection:
+                continue
+            if not segments:
+                self.streams.setdefault(stream, [])
+            for segment in segments:
                 rate_hz, length = segment.sample_rate_hz, len(segment.counts)
                 first, last = ((edge_s - segment.start_time_s) * rate_hz for edge_s in self._span_s)
                 first, last = max(math.floor(first), 0), min(math.ceil(last) + 1, length)
@@ -160,7 +165,7 @@ def miniseed_pieces(file: Path) -> Iterator[tuple[int, bytes]]:
         yield offset, raw
 
 
-def read_pieces(file: Path, pieces: list[Piece], span_s: Span) -> Streams:
+def read_pieces(file: Path, pieces: list[Piece], span_s: Span, selection: Selection) -> Streams:
     """The samples in some pieces of one file. A file that fails costs only itself."""
     try:
         if pieces[0].length is None:
@@ -175,7 +180,8 @@ def read_pieces(file: Path, pieces: list[Piece], span_s: Span) -> Streams:
     except InputError as error:
         warn_once(f"{error}; it is left out")
         return {}
-    return miniseed.decode(parts, str(file), span_s)
+    is_spared = None if selection.horizontals else is_named_horizontal
+    return miniseed.decode(parts, str(file), span_s, is_spared)
 
 
 def _joined(spans_s: list[Span]) -> list[Span]:

@@ -1,7 +1,9 @@
 """miniSEED 2 and 3, through libmseed. A damaged record costs that record and no other."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
 import pymseed
 from pymseed import MiniSEEDError, MS3Record, MS3TraceList
@@ -17,6 +19,7 @@ Streams = dict[str, list[Segment]]
 _HEADER = re.compile(rb"[0-9 \x00]{6}[DRQM][ \x00]|MS\x03")
 _FULL_SEED_VOLUME = re.compile(rb"[0-9]{6}V ")
 _TAIL_BYTES = 1 << 17
+_NUMBERS = ("i", "f", "d")
 
 # The default, 1 MB for each segment, spends more time in the allocator than in decoding.
 pymseed.set_prealloc_block_size(1 << 15)
@@ -60,9 +63,17 @@ def spans_of(raw: bytes, name: str) -> list[Span]:
         ]
 
 
-def decode(pieces: Iterable[bytes], name: str, span_s: Span) -> Streams:
-    """The samples of every record that touches a span of POSIX time."""
+def decode(
+    pieces: Iterable[bytes], name: str, span_s: Span, is_spared: Callable[[str], bool] | None = None
+) -> Streams:
+    """The samples of every record that touches a span of POSIX time.
+
+    A stream that ``is_spared`` may be listed without its segments.
+    """
     pieces = [with_seconds_carried(raw) for raw in pieces]
+    if is_spared:
+        with suppress(MiniSEEDError, ValueError):
+            return _decode_some(pieces, span_s, is_spared)
     try:
         return _decode(pieces, span_s)
     except (MiniSEEDError, UnicodeDecodeError):
@@ -86,17 +97,37 @@ def _decode(pieces: list[bytes], span_s: Span) -> Streams:
         for raw in pieces:
             traces.add_buffer(with_end_marked(raw), unpack_data=True, starttime=start, endtime=end)
             _require_integrity()
-        for trace in traces:
-            for segment in trace:
-                if segment.samprate > 0 and segment.sampletype in ("i", "f", "d"):
-                    streams.setdefault(_stream_of(trace.sourceid), []).append(
-                        Segment(
-                            segment.starttime_seconds,
-                            segment.samprate,
-                            segment.take_np_datasamples(),
-                        )
-                    )
+        for stream, segment in _segments(traces):
+            if segment.sampletype in _NUMBERS:
+                counts = segment.take_np_datasamples()
+                found = Segment(segment.starttime_seconds, segment.samprate, counts)
+                streams.setdefault(stream, []).append(found)
     return streams
+
+
+def _decode_some(pieces: list[bytes], span_s: Span, is_spared: Callable[[str], bool]) -> Streams:
+    """The headers first, and then the samples that are needed. It takes only faultless records."""
+    streams: Streams = {}
+    start, end = map(iso_time, span_s)
+    # The lists of records point into these buffers.
+    buffers = [with_end_marked(raw) for raw in pieces]
+    with MS3TraceList() as traces:
+        for raw in buffers:
+            traces.add_buffer(raw, record_list=True, starttime=start, endtime=end)
+        for stream, segment in _segments(traces):
+            if segment.sample_size_type[1] in _NUMBERS:
+                found = streams.setdefault(stream, [])
+                if not is_spared(stream):
+                    counts = segment.create_numpy_array_from_recordlist()
+                    found.append(Segment(segment.starttime_seconds, segment.samprate, counts))
+                    _require_integrity()
+    return streams
+
+
+def _segments(traces: MS3TraceList) -> Iterator[tuple[str, Any]]:
+    for trace in traces:
+        stream = _stream_of(trace.sourceid)
+        yield from ((stream, each) for each in trace if each.samprate > 0 and each.samplecnt)
 
 
 def _require_integrity() -> None:

@@ -75,7 +75,7 @@ class SdsArchive:
             if first_s < span_s[1] and last_s > span_s[0]
         ]
         if pieces:
-            found.add(read_pieces(Path(file), pieces, span_s))
+            found.add(read_pieces(Path(file), pieces, span_s, self._selection))
         return bool(pieces)
 
     def _files(self, days: Iterable[Day]) -> list[tuple[str, str]]:

@@ -17,9 +17,13 @@ def is_seismic(stream: str) -> bool:
 
 @dataclass(frozen=True)
 class Selection:
-    """Patterns like ``CI.*.*.HH?``. Without any, every stream is selected."""
+    """Patterns like ``CI.*.*.HH?``. Without any, every stream is selected.
+
+    Without ``horizontals``, a source may list the horizontal streams and spare their samples.
+    """
 
     patterns: tuple[str, ...] = ()
+    horizontals: bool = True
 
     @classmethod
     def parse(cls, text: str) -> "Selection":

@@ -10,7 +10,7 @@ from codakc import Channel
 from codakc.kernel.signal.metadata.assembly import assemble
 from codakc.kernel.signal.metadata.stages import DigitalFilter, Stage
 from codakc.kernel.signal.reasons import RejectionError
-from codakc.kernel.signal.response import usable_response
+from codakc.kernel.signal.response import judge_response
 from codakc.kernel.signal.transfer import counts_per_velocity
 
 BAND_HZ = np.geomspace(0.8, 1.8, 9)
@@ -75,7 +75,7 @@ class Instrument:
         assembled = assemble(self.overall, self.stages, "HHZ", RATE_HZ)
         channel = Channel("HHZ", True, (), assembled.response, None, assembled.doubts, False)
         try:
-            found = abs(counts_per_velocity(usable_response(channel, False), BAND_HZ))
+            found = abs(counts_per_velocity(judge_response(channel, False).response, BAND_HZ))
         except RejectionError:
             return None
         error = 2 * abs(np.log10(found / self.truth(BAND_HZ)).mean())

@@ -6,7 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from codakc.calibration.spectrum.model import LONGEST_CODA_S, SpectralCalibration
+from codakc.calibration.spectrum.model import SpectralCalibration
+from codakc.calibration.spectrum.typecurves import LONGEST_CODA_S
 from codakc.errors import InputError
 from codakc.host import limits
 from codakc.host.bindings import is_trusted

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from codakc.kernel.signal.reasons import Reason
@@ -34,8 +35,19 @@ def sensor_of(stream: str) -> str:
     return place + dot + (named[2] if named else channel[:-1])
 
 
-def orientations(dips_deg: Mapping[str, float | None]) -> dict[str, Orientation]:
+def is_named_horizontal(stream: str) -> bool:
+    """Whether a channel cannot be the vertical, whatever its dip says."""
+    return _named_axis(_letter(stream.rpartition(".")[2]), set()) == "horizontal"
+
+
+def orientations(dips_deg: Mapping[str, float | None]) -> Mapping[str, Orientation]:
     """For each channel code of one sensor. Dips are SEED's: -90 is up, and 0 is horizontal."""
+    return _orientations(tuple(dips_deg.items()))
+
+
+@lru_cache(maxsize=256)
+def _orientations(listed: tuple[tuple[str, float | None], ...]) -> Mapping[str, Orientation]:
+    dips_deg = dict(listed)
     letters = {code: _letter(code) for code in dips_deg}
     named = {code: _named_axis(letter, set(letters.values())) for code, letter in letters.items()}
     dipped = {code: _dipped_axis(dip) for code, dip in dips_deg.items() if dip is not None}
