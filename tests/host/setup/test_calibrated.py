@@ -5,7 +5,10 @@ from statistics import fmean
 
 import pytest
 
+from codakc.host.setup.installation import Installation
 from testbed.commands import codakc, inputs
+from testbed.databases import wait_for
+from testbed.live import running
 from testbed.quakes import LARGE, MODERATE
 from tests.support.tutorial import blocks, run_blocks
 
@@ -52,6 +55,48 @@ def test_the_host_takes_the_recorded_window(host, ridgecrest, fitted, module, to
     assert bulletin.stations("Kc") == pytest.approx(expected, abs=tolerance)
     # scmag takes the mean of the middle half.
     assert bulletin.network()["Kc"] == pytest.approx(fmean(expected.values()), abs=0.02)
+
+
+def test_bind_restarts_a_running_scmag_and_starts_sccoda(host, inventory, fitted):
+    control = Installation(host.root).control
+
+    def process_id(module):
+        if "is running" in control("status", module).stdout:
+            return (host.root / f"var/run/{module}.pid").read_text()
+        return None
+
+    with running(host, inventory):
+        try:
+            control("start", "scmag")
+            wait_for(lambda: process_id("scmag"), "scmag")
+            before = process_id("scmag")
+            assert "Restarted scmag and sccoda" in bind(host, fitted, "--apply", "--restart").out
+            wait_for(lambda: process_id("sccoda") and process_id("scmag"), "both modules")
+            assert process_id("scmag") != before
+        finally:
+            control("stop", "scmag", "sccoda")
+
+
+def test_an_s_pick_without_weight_does_not_move_the_window(host, quake, fitted):
+    """The coda starts at ts + f (ts - tp), with f of 1 or more, so a later S moves it further."""
+    assert bind(host, fitted, "--apply").status == 0
+    classes = quake.command_line(f"--calibration={fitted}")
+    code = max(quake.picked & set(classes), key=lambda each: classes[each]["distance_km"])
+    network, station = code.split(".")
+    quake.event.picks = [each for each in quake.event.picks if each.phase_hint == "P"]
+    late = quake.time + classes[code]["distance_km"] / 3.3 + 3.0
+    pick = (
+        f'<pick publicID="late"><time><value>{late}</value></time>'
+        f'<waveformID networkCode="{network}" stationCode="{station}" channelCode="HHZ"/></pick>'
+    )
+
+    def start_with(weight):
+        arrival = f"<pickID>late</pickID><phase>S</phase><weight>{weight}</weight>"
+        arrival = "" if weight is None else f"<arrival>{arrival}</arrival>"
+        quake.write(pick, quake.origin().replace("</origin>", f"{arrival}</origin>"))
+        return host.process(quake, ["scamp_kc"]).bulletin.amplitudes("Ac100")[code].start
+
+    assert start_with(0) == start_with(None) < start_with(1) - 2.0
 
 
 def test_an_operators_binding_survives_and_an_unknown_station_gets_no_class(
