@@ -32,6 +32,7 @@ from codakc.fitting.energy_class.terms.levels import Horizontals, fit_horizontal
 from codakc.fitting.energy_class.terms.stations import LEAST_EVENTS
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 from codakc.kernel.signal.averages import BIWEIGHT_LIMIT, clipped_sigma, group_medians, robust_mean
+from codakc.textfiles import counted
 from codakc.times import iso_time
 from codakc.version import __version__
 
@@ -104,7 +105,8 @@ def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
     def fit(number: int) -> StationFit:
         own = excess[(levels.station == number) & np.isfinite(excess)]
         if len(own) < LEAST_EVENTS:
-            cause = f"shares {len(own)} events with calibrated stations, and needs {LEAST_EVENTS}"
+            shared = counted(len(own), "event")
+            cause = f"shares {shared} with calibrated stations, and needs {LEAST_EVENTS}"
             return StationFit(code=readings.code(number), number=number, left_out=cause)
         lg_site, error, wild = _mean_error_and_wild(
             own, scale.errors.station / CLASS_PER_LG_AMPLITUDE

@@ -102,7 +102,8 @@ def _held_out(
         return
     tested, values = fit.decay.reduce(readings.of_envelopes(held))
     lengths_s = np.bincount(tested.envelope, tested.ends_s - tested.starts_s)
-    long = lengths_s[tested.envelope] >= shortest_s
+    # Readings last only about 10 s, and a measurement would lengthen the window a little.
+    long = lengths_s[tested.envelope] >= shortest_s - 1.0
     for name, levels in (
         ("paper", fit.levels_of(*_in_paper_window(tested, values))),
         ("full", fit.levels_of(tested.where(long), values[long])),

@@ -54,7 +54,11 @@ def curve_figure(fit: ScaleFit, zone: str) -> Markup:
 
 def departure_figure(fit: ScaleFit) -> Markup:
     """The stations that depart most are named."""
-    shapes = fit.solution.decay.departures.shapes
+    shapes = {
+        each.number: each.term.departure
+        for each in fit.stations
+        if each.number is not None and each.term and each.term.departure
+    }
     ranked = sorted(shapes, key=lambda station: -np.ptp(shapes[station].lg_offsets))
     with plotting(560, 430) as figure:
         axes = figure.subplots()

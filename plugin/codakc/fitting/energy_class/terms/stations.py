@@ -18,6 +18,7 @@ from codakc.kernel.signal.averages import (
     huber_weights,
     robust_sigma,
 )
+from codakc.textfiles import counted
 
 LEAST_EVENTS = 3
 # A few records can agree by chance, so their variance leans on that of a good network.
@@ -133,7 +134,7 @@ def _tied_records(
         for station in np.unique(levels.station).tolist():
             if shared[station] < LEAST_EVENTS and left_out[station] == OFF_THE_CURVE:
                 left_out[station] = (
-                    f"shares {shared[station]} events with {others} stations, "
+                    f"shares {counted(shared[station], 'event')} with {others} stations, "
                     f"and needs {LEAST_EVENTS}"
                 )
         few = kept & (shared[levels.station] < LEAST_EVENTS)
