@@ -54,14 +54,14 @@ def yellowstone(data):
 
 
 def waveforms(_):
-    """Seismograms of 130 events at 24 stations. The last 30 events are held out."""
-    simulation = regions.wide_simulation(130, 24)
+    """Seismograms of 230 events at 24 stations. The last 30 events are held out."""
+    simulation = regions.wide_simulation(230, 24)
     events = [envelopes_of(simulation, quake) for quake in simulation.quakes]
     known = {quake.id: quake.mw for quake in simulation.quakes}
     tied = {event.id: known[event.id] for event in events[:20]}
     for name, fit_path in FITTERS.items():
-        fitted = calibrate(events[:100], tied, fit_path=fit_path)
-        results = [measure_spectrum(event, fitted.calibration) for event in events[100:]]
+        fitted = calibrate(events[:200], tied, fit_path=fit_path)
+        results = [measure_spectrum(event, fitted.calibration) for event in events[200:]]
         pairs = [(each.mw, known[each.id]) for each in results if each.mw]
         inside = sum(mw.low <= true <= mw.high for mw, true in pairs)
         misses = [mw.value - true for mw, true in pairs]
