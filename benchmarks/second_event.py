@@ -111,7 +111,7 @@ def simulated(settings):
     return results
 
 
-def main(pairs="140", method="power", window="paper"):
+def main(pairs="140", method="power", window="auto"):
     data = Path(os.environ["CODAKC_DATA"])
     ridgecrest, count = data / "ridgecrest-2019", int(pairs)
     settings = Settings(method=method, window=window)

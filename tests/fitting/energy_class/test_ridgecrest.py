@@ -2,7 +2,7 @@ import numpy as np
 
 from codakc import Settings
 from testbed.holdout import held_out, kept_share, scatter, undisturbed
-from testbed.mixing import RESERVED, calibrated, run_pairs
+from testbed.mixing import DEVELOPMENT, RESERVED, calibrated, run_pairs
 
 
 def test_held_out_events_agree_without_a_flag(data, tmp_path):
@@ -17,6 +17,7 @@ def test_held_out_events_agree_without_a_flag(data, tmp_path):
 def test_a_second_earthquake_is_caught_in_the_window_that_a_calibration_chooses(data, tmp_path):
     folder = data / "ridgecrest-2019"
     settings = calibrated(folder, tmp_path, Settings())
-    trials = run_pairs(folder, RESERVED, 14, settings, shifts=(0.2, 1.0))
+    trials = run_pairs(folder, DEVELOPMENT + RESERVED, 42, settings, shifts=(0.2, 1.0))
     assert len(trials) > 50
     assert np.mean([each.right_in_network for each in trials]) >= 0.95
+    assert np.mean([each.right_alone for each in trials]) >= 0.9

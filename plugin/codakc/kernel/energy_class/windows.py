@@ -121,9 +121,14 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     """The window up to the first other earthquake. A doubtful one never costs the record."""
     plan = screening.plan
     onsets = screening.other_events(window_s)
+    least_s = max(plan.shortest_s, SHORTEST_REST_S)
+    # One station cannot tell whether the others are cut too; the vote may ask for more.
+    cut_s = min(plan.scale.shortest_cut_window_s, WHOLE_WINDOW_S) if plan.window == "full" else 0.0
+    if any(onset.certain and onset.lapse_s < window_s[0] + cut_s for onset in onsets):
+        least_s = max(least_s, cut_s)
     for onset in onsets:
         rest_s = window_s[0], onset.lapse_s
-        enough = _length_s(rest_s) >= max(plan.shortest_s, SHORTEST_REST_S)
+        enough = _length_s(rest_s) >= least_s
         if enough and screening.snr(rest_s) >= screening.min_snr:
             screening.note(_other_event(onset))
             return rest_s
