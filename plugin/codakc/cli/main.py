@@ -1,7 +1,6 @@
 """``codakc``: find the command, run it, and turn bad input into a message and status 2."""
 
 import argparse
-import ctypes
 import gc
 import io
 import logging
@@ -12,6 +11,7 @@ from contextlib import redirect_stderr, suppress
 from importlib import import_module
 
 from codakc.errors import InputError, without_passwords
+from codakc.memory import reuse_freed_arrays
 from codakc.version import __version__
 
 # Each module has add_arguments(parser) and run(arguments). Only the chosen one is imported.
@@ -31,7 +31,6 @@ COMMANDS = {
 BAD_INPUT = 2
 INTERRUPTED = 130
 BROKEN_PIPE = 141
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 class _Discreet(logging.Formatter):
@@ -81,10 +80,7 @@ def run_program() -> int:
     # Most objects are modules and catalogues that live to the end. Searching them again and again
     # for cycles costs a twentieth of a run.
     gc.set_threshold(20_000)
-    with suppress(AttributeError, OSError):
-        # By default glibc returns each record's arrays to the system, and faults them in again.
-        for setting, size_bytes in ((M_MMAP_THRESHOLD, 4 << 20), (M_TRIM_THRESHOLD, 32 << 20)):
-            ctypes.CDLL("libc.so.6").mallopt(setting, size_bytes)
+    reuse_freed_arrays()
     status = main()
     gc.freeze()
     return status

@@ -36,6 +36,7 @@ class Network:
                 self._epochs[code].append(station)
                 if position_deg := _position_deg(station):
                     self._positions_deg[code] = position_deg
+        self._stream_epochs: dict[int, Epoch] = {}
         self._bindings: dict[str, dict[str, str]] = {}
         self._disabled = set()
         module = application.configModule()
@@ -81,7 +82,14 @@ class Network:
                 for stream in _during_record(children(location, "stream"), time_s):
                     if (rate_hz(stream) or math.inf) >= LEAST_RATE_HZ:
                         name = f"{station}.{location.code()}.{stream.code()}"
-                        yield name, stream_epoch(stream, site)
+                        yield name, self._epoch_of(stream, site)
+
+    def _epoch_of(self, stream: Any, site: Site | None) -> Epoch:
+        """The inventory is read once, so a stream's address names it for the whole run."""
+        address = int(stream.this)
+        if address not in self._stream_epochs:
+            self._stream_epochs[address] = stream_epoch(stream, site)
+        return self._stream_epochs[address]
 
     def _keys_at(self, station: str) -> Keys:
         """The station's binding, under the ``module.trunk.*`` keys that override it."""

@@ -32,6 +32,7 @@ from codakc.host.sccoda.schedule import Schedule
 from codakc.host.sccoda.stores import ParameterFile, RunningSystem
 from codakc.host.sccoda.task import Product, Task
 from codakc.kernel.spectrum.results import MAGNITUDE_TYPE
+from codakc.memory import reuse_freed_arrays
 
 log = logging.getLogger(__name__)
 
@@ -257,4 +258,5 @@ class Sccoda(client.Application):  # type: ignore[misc]
 
 
 def main() -> int:
+    reuse_freed_arrays()
     return int(Sccoda(sys.argv)())

@@ -109,9 +109,12 @@ def _squared_envelopes(lines: Lines, bands: Sequence[Band]) -> Floats:
         row[: len(passed)] = passed[:short]
         # Wrapping the skirt around gives fewer of the same samples.
         row[: len(passed[short:])] += passed[short:]
-    sizes: Floats = np.abs(np.fft.ifft(shifted)[: len(bands)])
-    sizes *= 2 * short * lines.scale
-    return np.square(sizes, out=sizes)
+    analytic = np.ascontiguousarray(np.fft.ifft(shifted)[: len(bands)])
+    # NumPy 1, which SeisComP often has, is slow to take the size of a complex number.
+    parts = analytic.view(analytic.real.dtype)
+    parts *= 2 * short * lines.scale
+    parts *= parts
+    return np.asarray(parts[:, 0::2] + parts[:, 1::2])
 
 
 def _means_between(series: Sequence[Floats], rates_hz: Floats, edges_s: Floats) -> Floats:

@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from tempfile import TemporaryFile
 
@@ -19,6 +19,8 @@ from codakc.kernel.signal.records import Record, Segment, Span, station_of
 
 # Requested on both sides, so that most relocations need no new request.
 MARGIN_S = 30.0
+
+Header = tuple[int, float, float, bytes, int]
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,17 @@ class Request:
         said = os.pread(self._complaints.fileno(), 1 << 16, 0).decode(errors="replace")
         return said.strip().rpartition("\n")[2] or f"status {self._process.returncode}"
 
-    def new_packets(self) -> list[bytes]:
-        """The whole records since the last call, each with its header."""
+    def new_packets(self) -> list[tuple[Header, memoryview]]:
+        """The header and the samples of each whole record since the last call."""
         size = os.fstat(self._spool.fileno()).st_size
-        written = os.pread(self._spool.fileno(), size - self._offset, self._offset)
+        written = memoryview(os.pread(self._spool.fileno(), size - self._offset, self._offset))
         packets, start = [], 0
         while start + reader.HEADER.size <= len(written):
-            end = start + reader.HEADER.size + reader.HEADER.unpack_from(written, start)[-1]
+            header = reader.HEADER.unpack_from(written, start)
+            end = start + reader.HEADER.size + header[-1]
             if end > len(written):
                 break
-            packets.append(written[start:end])
+            packets.append((header, written[start + reader.HEADER.size : end]))
             start = end
         self._offset += start
         return packets
@@ -97,7 +100,7 @@ class Feed:
         self._request: Request | None = None
         self._span_s: Span = math.inf, -math.inf
         self._streams: list[str] = []
-        self._packets: dict[str, dict[bytes, Segment]] = defaultdict(dict)
+        self._packets: dict[str, dict[Hashable, Segment]] = defaultdict(dict)
         self._end_times_s: dict[str, float] = {}
 
     @property
@@ -134,12 +137,15 @@ class Feed:
         if self._request is None:
             return
         has_ended = self._request.has_ended
-        for packet in self._request.new_packets():
-            number, start_time_s, rate_hz, letter, _ = reader.HEADER.unpack_from(packet)
-            stream = self._streams[number]
-            if packet not in self._packets[stream]:
-                counts = np.frombuffer(packet, letter.decode(), offset=reader.HEADER.size)
-                segment = self._packets[stream][packet] = Segment(start_time_s, rate_hz, counts)
+        for header, samples in self._request.new_packets():
+            number, start_time_s, rate_hz, letter, _ = header
+            stream, counts = self._streams[number], np.frombuffer(samples, letter.decode())
+            known, key = self._packets[stream], (header, b"")
+            # Other samples for the same time are kept, for the kernel to find the conflict.
+            if key in known and known[key].counts.tobytes() != samples:
+                key = header, bytes(samples)
+            if key not in known:
+                segment = known[key] = Segment(start_time_s, rate_hz, counts)
                 self._end_times_s[stream] = max(self.end_time_s(stream), segment.end_time_s)
                 self.heard_time_s = now_s
         if has_ended:

@@ -35,11 +35,11 @@ def copy_records(request: dict[str, Any]) -> None:
         source.addStream(network, *rest.rsplit(".", 2), *span)
     for record in io.RecordInput(source, core.Array.DOUBLE, core.Record.DATA_ONLY):
         number, rate_hz = numbers.get(record.streamID()), record.samplingFrequency()
-        if number is not None and rate_hz > 0 and record.data() and record.data().size():
-            counts = record.data().numpy()
+        if number is not None and rate_hz > 0 and (samples := record.data()) and samples.size():
+            counts = samples.numpy()
             letter, start_time_s = counts.dtype.char.encode(), record.startTime().epoch()
             head = HEADER.pack(number, start_time_s, rate_hz, letter, counts.nbytes)
-            os.write(sys.stdout.fileno(), head + counts.tobytes())
+            os.writev(sys.stdout.fileno(), [head, counts])
 
 
 def _end_with_parent(parent_id: int) -> None:
