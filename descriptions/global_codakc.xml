@@ -32,7 +32,7 @@
           <description>The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.</description>
         </parameter>
         <parameter name="peakReading" type="string" default="average" values="average,middle,nearest100">
-          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995).</description>
+          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995). With a fitted calibration, the average is of expected peaks.</description>
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
@@ -86,7 +86,7 @@
           <description>The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.</description>
         </parameter>
         <parameter name="peakReading" type="string" default="average" values="average,middle,nearest100">
-          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995).</description>
+          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995). With a fitted calibration, the average is of expected peaks.</description>
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
@@ -148,7 +148,7 @@
           <description>The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.</description>
         </parameter>
         <parameter name="peakReading" type="string" default="average" values="average,middle,nearest100">
-          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995).</description>
+          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995). With a fitted calibration, the average is of expected peaks.</description>
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>
@@ -205,7 +205,7 @@
           <description>The coda starts no earlier than ts + factor * (ts - tp). Unset, the calibration decides: 1 on the built-in peak scale (1989); the 1995 paper has 1.5.</description>
         </parameter>
         <parameter name="peakReading" type="string" default="average" values="average,middle,nearest100">
-          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995).</description>
+          <description>On the peak scale: the average of a reading every 10 s, one reading in the middle third of the window (1989), or one nearest 100 s (1995). With a fitted calibration, the average is of expected peaks.</description>
         </parameter>
         <parameter name="gainOnly" type="boolean" default="false">
           <description>Take a sensor that has a gain but no response to be flat, instead of rejecting it. Wrong for short-period sensors.</description>

@@ -171,7 +171,8 @@ class Settings:
         "string",
         "amplitude",
         "On the peak scale: the average of a reading every 10 s, one reading in the middle "
-        "third of the window (1989), or one nearest 100 s (1995).",
+        "third of the window (1989), or one nearest 100 s (1995). With a fitted calibration, "
+        "the average is of expected peaks.",
         choices=("average", "middle", "nearest100"),
     )
     gain_only: bool = setting(

@@ -103,6 +103,24 @@ def test_an_unknown_station_does_not_count_until_it_is_added(folder, tmp_path):
     assert np.mean(np.subtract(added, others)) == pytest.approx(0, abs=0.03)
 
 
+def test_a_file_with_the_published_peak_reading_keeps_it_when_extended(folder, tmp_path):
+    document = json.loads((folder / "net.json").read_text())
+    assert document["scales"]["peak"].pop("reading")["expected"]
+    document["stations"] = [each for each in document["stations"] if each["codes"] != ["S03"]]
+    (tmp_path / "less.json").write_text(json.dumps(document))
+    write_archive(replace(SIMULATION, quakes=SIMULATION.quakes[:10], spoiled_share=0), tmp_path)
+    calibrate(*inputs(tmp_path), "--extend", tmp_path / "less.json", "-o", tmp_path / "more.json")
+    assert "reading" not in json.loads((tmp_path / "more.json").read_text())["scales"]["peak"]
+    flags = f"--calibration={tmp_path / 'more.json'}", "--method=peak"
+    residuals = [
+        each["kc"] - event["kc"]
+        for event in measure(*inputs(tmp_path), *flags)
+        for each in event["stations"]
+        if "S03" in each["stream"]
+    ]
+    assert np.mean(residuals) == pytest.approx(0, abs=0.02)
+
+
 def test_the_same_input_gives_the_same_file(tmp_path):
     calibrate(*qopen_inputs(), "-o", tmp_path / "one.json", "--no-report")
     calibrate(*qopen_inputs(), "-o", tmp_path / "two.json", "--no-report", "--jobs=2")

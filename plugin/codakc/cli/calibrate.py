@@ -28,7 +28,7 @@ from codakc.cli.flags.options import (
 from codakc.cli.flags.spectral_fit import SpectralFit, add_fit_arguments, refuse_fit_arguments
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer, Harvest
-from codakc.fitting.energy_class.data.gathering import LATEST_S, gather, stand_in
+from codakc.fitting.energy_class.data.gathering import LATEST_S, STEADY_READING, gather, stand_in
 from codakc.fitting.energy_class.data.readings import TooLittleDataError
 from codakc.fitting.energy_class.extension import extend
 from codakc.fitting.energy_class.fit import Choices, ScaleFit, fit_scale
@@ -171,7 +171,10 @@ def _gather(
     archive, names = reading.archive, list(base.scales)
     if arguments.method:
         names = [Settings(method=arguments.method).scale_name]
-    gatherer = Gatherer(stand_in({name: base.scale(name).band_hz for name in names}), settings)
+    # New stations must be read as the old ones were.
+    peaks = base.scale("peak").reading if arguments.extend and "peak" in names else STEADY_READING
+    bands_hz = {name: base.scale(name).band_hz for name in names}
+    gatherer = Gatherer(stand_in(bands_hz, peaks), settings)
     if lacking := sum(event.origin is None for event in archive.events):
         if lacking == len(archive.events):
             raise InputError("no event has an origin")

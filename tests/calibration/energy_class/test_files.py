@@ -7,6 +7,7 @@ import pytest
 
 from codakc import InputError, Origin, Settings, load_calibration
 from codakc.calibration.energy_class.curves import Departure
+from codakc.calibration.energy_class.model import PeakReading
 from codakc.calibration.energy_class.paths import PathNodes
 from codakc.calibration.energy_class.reader import BUILT_IN, calibration_for
 from codakc.calibration.energy_class.writer import calibration_text
@@ -25,6 +26,9 @@ ALEUTIANS = [[175, 50], [-175, 50], [-175, 55], [175, 55]]
         ('"default_zone": "avacha"', '"default_zone": "alps"', "no zone 'alps'"),
         ("[25, 30,", "[30, 25,", "must rise"),
         ("[11.0, 1.6]", "[11.0, -1.6]", "must rise with the level"),
+        ('"peak": {', '"peak": {"reading": {"low_cut_hz": 3},', "low_cut_hz must be 0 to 1 Hz"),
+        ('"peak": {', '"peak": {"reading": {"expected": "yes"},', "reading.expected must be"),
+        ('"power": {', '"power": {"reading": {},', "unknown field 'reading'"),
         ('"name": "kamchatka",', '"name": "kamchatka"', "not JSON"),
         ('"name": "kamchatka",', '"name": "a", "name": "b",', "given twice"),
     ],
@@ -71,11 +75,13 @@ def test_a_written_calibration_reads_back_to_the_same_text(tmp_path, kamchatka):
         path_at_nodes=(0.1, -0.05),
     )
     nodes = PathNodes(np.array([(53.0, 179.8, 30.0), (53.0, -179.8, 30.0)]), reach_km=50.0)
-    scales = {"peak": replace(kamchatka.scale("peak"), path_nodes=nodes)}
+    reading = PeakReading(expected=True, low_cut_hz=0.4)
+    scales = {"peak": replace(kamchatka.scale("peak"), path_nodes=nodes, reading=reading)}
     text = calibration_text(replace(kamchatka, scales=scales, stations=(term,)))
     (tmp_path / "file").write_text(text)
     loaded = load_calibration(tmp_path / "file")
     assert calibration_text(loaded) == text
+    assert loaded.scale("peak").reading == reading
 
     # Kriging gives a node's own value there, and by symmetry the mean midway and far away.
     scale, lapse_s = loaded.scale("peak"), np.array([50.0])

@@ -28,8 +28,12 @@ def test_a_station_that_is_left_out_gets_its_true_reason(data, tmp_path, caplog)
     assert "5 low_snr" in majo["detail"]
 
 
-def test_small_events_agree_without_a_flag(data, tmp_path):
-    flags = "--method=power", "--no-report"
-    events = held_out(data / "bohemia-2018", tmp_path, 5, flags, ("auto",))["auto"]
-    assert scatter(events, lambda each: each["kc"]) <= 0.075
-    assert kept_share(events) >= 0.68
+@pytest.mark.parametrize(
+    ("name", "most_scatter", "least_share"),
+    [("bohemia-2018", 0.075, 0.68), ("romania-crust", 0.12, 0.60)],
+)
+def test_stations_agree_without_a_flag(data, tmp_path, name, most_scatter, least_share):
+    method = f"--method={METHOD_OF_SET[name]}"
+    events = held_out(data / name, tmp_path, 5, (method, "--no-report"), ("auto",), (method,))
+    assert scatter(events["auto"], lambda each: each["kc"]) <= most_scatter
+    assert kept_share(events["auto"]) >= least_share

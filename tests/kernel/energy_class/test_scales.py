@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 from codakc import Reason, Settings, Site, measure_record
+from codakc.kernel.energy_class.scales.expected_peak import ExpectedPeak
 from codakc.kernel.energy_class.scales.peak import read_peaks
 from codakc.kernel.signal.filters import BandPass, Seismograph
 from codakc.kernel.signal.traces import Trace
@@ -128,6 +129,24 @@ def test_a_peak_is_read_to_its_larger_neighbour_and_the_earliest_wins():
     trace = Trace(0.0, 1.0, np.array([1.0, -2, 5, -3, 1, -4, 5, -1]))
     times_s, double_amplitudes = read_peaks(trace, np.array([0.0, 8.0]))
     assert (times_s[0], double_amplitudes[0]) == (2, 8)
+
+
+@pytest.mark.parametrize("band_hz", [(0.7, 2), (1, 5), (3, 10)])
+def test_the_expected_peak_is_the_usual_peak_of_noise_with_less_scatter(band_hz):
+    band_pass = signal.butter(2, band_hz, "band", fs=50, output="sos")
+    white = np.random.default_rng(0).standard_normal(50 * 5000)
+    motion, edges_s = Trace(0.0, 50.0, signal.sosfilt(band_pass, white)), np.arange(10.0, 4990, 10)
+    read = np.log10(read_peaks(motion, edges_s)[1])
+    expected = np.log10(ExpectedPeak().read(motion, edges_s)[1])
+    assert expected.mean() == pytest.approx(read.mean(), abs=0.05)
+    assert expected.var() < 0.7 * read.var()
+
+
+def test_the_low_cut_is_a_butterworth_of_order_two():
+    frequencies_hz = np.geomspace(0.05, 20, 50)
+    expected = signal.freqs(*signal.butter(2, 0.3, "high", analog=True), frequencies_hz)[1]
+    cut, plain = (Seismograph(low_cut_hz=hz).response(frequencies_hz) for hz in (0.3, 0.0))
+    assert cut / plain == pytest.approx(expected)
 
 
 def test_band_pass_is_a_butterworth_of_order_two():

@@ -129,6 +129,17 @@ class Ranges:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PeakReading:
+    """How the peak scale takes a double amplitude. The defaults are the published way.
+
+    An ``expected`` peak is computed from the coda's power. The low cut keeps microseisms out.
+    """
+
+    expected: bool = False
+    low_cut_hz: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Scale:
     """The power or the peak scale. Only power has a band; peak has its seismograph.
 
@@ -141,6 +152,7 @@ class Scale:
     coda_start: CodaStart
     errors: Errors
     band_hz: tuple[float, float] | None = None
+    reading: PeakReading = field(default_factory=PeakReading)
     window: str | None = None
     shortest_full_window_s: float = 0.0
     shortest_cut_window_s: float = 0.0

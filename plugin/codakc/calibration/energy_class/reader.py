@@ -22,6 +22,7 @@ from codakc.calibration.energy_class.model import (
     Errors,
     Formula,
     MagnitudeRelation,
+    PeakReading,
     Ranges,
     Scale,
     StationTerm,
@@ -37,6 +38,8 @@ FORMAT_NAME = "codakc-calibration"
 FORMAT_VERSION = 1
 BUILT_IN = {"kamchatka": Path(__file__).parent / "data" / "kamchatka.json"}
 SCALE_NAMES = ("power", "peak")
+# Where the pass band of the peak scale begins.
+HIGHEST_LOW_CUT_HZ = 1.0
 LONGEST_CURVE_S = 3600.0
 FORMULA_WINDOW_S = (120.0, 120.0 + PAPER_WINDOW_S)
 # In lg amplitude. The published curves miss their reference by 0.001 at most.
@@ -152,6 +155,7 @@ def _scale(name: str, entry: Field) -> Scale:
             coda_start=coda_start,
             errors=entry["errors"].numbers_as(Errors, least=0),
             band_hz=band_hz,
+            reading=_reading(entry["reading"]) if name == "peak" else PeakReading(),
             window=_window(entry["window"]) if entry["window"] else None,
             calibrated=_ranges(entry["calibrated"]) if entry["calibrated"] else None,
             path_nodes=_path_nodes(entry["path_nodes"]) if entry["path_nodes"] else None,
@@ -162,6 +166,16 @@ def _scale(name: str, entry: Field) -> Scale:
             small_event_slopes=tuple(sorted(slopes)),
             magnitude=_relation(entry["magnitude"]) if entry["magnitude"] else None,
         )
+
+
+def _reading(entry: Field) -> PeakReading:
+    if not entry:
+        return PeakReading()
+    with entry:
+        low_cut_hz = entry["low_cut_hz"].number(0.0)
+        if not 0 <= low_cut_hz <= HIGHEST_LOW_CUT_HZ:
+            raise entry["low_cut_hz"].error(f"must be 0 to {HIGHEST_LOW_CUT_HZ:g} Hz")
+        return PeakReading(expected=entry["expected"].flag(), low_cut_hz=low_cut_hz)
 
 
 def _window(entry: Field) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from codakc.calibration.energy_class.model import Calibration, Scale
+from codakc.calibration.energy_class.model import Calibration, PeakReading, Scale
 from codakc.calibration.energy_class.reader import FORMAT_NAME, FORMAT_VERSION
 from codakc.strict_json import document_text
 
@@ -35,6 +35,7 @@ def calibration_text(calibration: Calibration) -> str:
 def _scale(scale: Scale) -> dict[str, Any]:
     return {
         "band_hz": scale.band_hz,
+        "reading": None if scale.reading == PeakReading() else scale.reading,
         "formula": scale.formula,
         "coda_start": scale.coda_start,
         "window": scale.window,

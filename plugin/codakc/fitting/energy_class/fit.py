@@ -33,7 +33,7 @@ from codakc.fitting.energy_class.terms.zero_check import zero_warnings
 
 # With fewer events the fit runs, but other earthquakes may well behave differently.
 FEW_EVENTS = 15
-# A lone peak reading scatters twice as much as two do, and spoils a plain mean of the stations.
+# One peak reading scatters too much for a plain mean of the stations.
 SHORTEST_FULL_WINDOW_S = {"power": 0.0, "peak": 20.0}
 
 
@@ -139,7 +139,7 @@ def _base_scale(readings: Readings) -> Scale:
     """Kamchatka's. Its mb relation would enter SeisComP's M, so it is kept only in Kamchatka."""
     published = load_calibration()
     inside = [published.choose_zone(source.origin, None)[1] for source in readings.sources]
-    scale = published.scale(readings.scale_name)
+    scale = replace(published.scale(readings.scale_name), reading=readings.reading)
     return scale if np.mean(inside) > 0.5 else replace(scale, magnitude=None)
 
 

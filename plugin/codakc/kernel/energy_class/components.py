@@ -65,8 +65,9 @@ def choose_channels(record: Record, method: str) -> tuple[Channel, ...]:
 
 def instrument_for(plan: Plan) -> Instrument:
     """The standard instrument of the plan's scale."""
-    band_hz = plan.scale.band_hz
-    return Seismograph() if band_hz is None else BandPass(*band_hz)
+    if plan.scale.band_hz is None:
+        return Seismograph(low_cut_hz=plan.scale.reading.low_cut_hz)
+    return BandPass(*plan.scale.band_hz)
 
 
 def response_for(channel: Channel, plan: Plan) -> Verdict:

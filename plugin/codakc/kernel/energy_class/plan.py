@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from codakc.calibration.energy_class.curves import Curve
 from codakc.calibration.energy_class.model import Calibration, Scale, StationTerm
-from codakc.kernel.energy_class.scales.methods import METHODS, Method
+from codakc.kernel.energy_class.scales.methods import EXPECTED_PEAK, METHODS, Method
 from codakc.kernel.quality.rises import Rise
 from codakc.kernel.signal.reasons import Reason, RejectionError
 from codakc.kernel.signal.records import Origin, Picks, Site, Span
@@ -40,6 +40,8 @@ class Plan:
 
     @property
     def method(self) -> Method:
+        if self.scale.reading.expected and self.settings.peak_reading == "average":
+            return EXPECTED_PEAK
         return METHODS[self.settings.scale_name]
 
     @property

@@ -63,11 +63,13 @@ class Seismograph:
     """Displacement in m as Kamchatka's 1.2 s pendulum and 0.07 s galvanometer drew it.
 
     Flat from 1 to 10 Hz and falling as f^3 below. The dampings and the 0.5 Hz pole are ours.
+    A low cut adds a Butterworth high-pass of order 2.
     """
 
     output_rate_hz: float = 50.0
     least_input_rate_hz: float = 10.0
     centre_hz: float = 1.5
+    low_cut_hz: float = 0.0
 
     def response(self, frequencies_hz: Floats) -> Complexes:
         s = 1j * frequencies_hz
@@ -75,4 +77,5 @@ class Seismograph:
         pendulum = s**2 / (s**2 + 2 * 0.5 * pendulum_hz * s + pendulum_hz**2)
         coupling = s / (s + coupling_hz)
         galvanometer = 1 / ((s / galvanometer_hz) ** 2 + 2 * 0.7 * s / galvanometer_hz + 1)
-        return np.asarray(pendulum * coupling * galvanometer / (2 * np.pi * s))
+        low_cut = s**2 / (s**2 + math.sqrt(2) * self.low_cut_hz * s + self.low_cut_hz**2)
+        return np.asarray(pendulum * coupling * galvanometer * low_cut / (2 * np.pi * s))

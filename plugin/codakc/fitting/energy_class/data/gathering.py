@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from codakc.calibration.energy_class.curves import Curve, Departure
-from codakc.calibration.energy_class.model import Calibration, CodaStart, StationTerm
+from codakc.calibration.energy_class.model import Calibration, CodaStart, PeakReading, StationTerm
 from codakc.calibration.energy_class.reader import load_calibration
 from codakc.calibration.energy_class.zones import Zone
 from codakc.fitting.energy_class.data.coda_start import Start
@@ -22,6 +22,8 @@ STAND_IN_EXPONENT = 1.3
 STAND_IN_LG_PER_S = 0.004
 # Waves scattered in a plane, with no absorption: no coda falls more slowly.
 SLOWEST_EXPONENT = 0.5
+# The cut takes 60 % off the microseisms at 0.2 Hz. A higher one would weaken large earthquakes.
+STEADY_READING = PeakReading(expected=True, low_cut_hz=0.3)
 
 log = logging.getLogger(__name__)
 
@@ -49,13 +51,16 @@ def gather(
             ", ".join(codes),
         )
         harvests = list(read(replace(gatherer, calibration=replace(base, stations=tuple(terms)))))
-    return {
-        name: replace(each, readings=replace(each.readings, habits=habits[name]))
-        for name, each in collect(events, harvests).items()
-    }
+    gathered = collect(events, harvests)
+    for name, each in gathered.items():
+        readings = replace(each.readings, habits=habits[name], reading=base.scale(name).reading)
+        gathered[name] = replace(each, readings=readings)
+    return gathered
 
 
-def stand_in(bands_hz: Mapping[str, tuple[float, float] | None]) -> Calibration:
+def stand_in(
+    bands_hz: Mapping[str, tuple[float, float] | None], reading: PeakReading = STEADY_READING
+) -> Calibration:
     """A calibration that admits every lapse time. Its curve is put back on the readings.
 
     It only allows for the decay within one reading, for which any likely coda will do.
@@ -73,6 +78,7 @@ def stand_in(bands_hz: Mapping[str, tuple[float, float] | None]) -> Calibration:
             default_curve="any",
             coda_start=CodaStart(s_lag_factor=start.s_lag_factor),
             band_hz=band_hz,
+            reading=reading if name == "peak" else PeakReading(),
             window="full",
         )
         for name, band_hz in bands_hz.items()

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from codakc.arrays import Flags, Floats, Integers
+from codakc.calibration.energy_class.model import PeakReading
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.habits import Habits
 from codakc.kernel.energy_class.scales.blocks import BLOCK_S
@@ -52,6 +53,7 @@ class Readings:
     ends_s: Floats
     lg_amplitudes: Floats
     habits: Mapping[Site, Habits] = field(default_factory=dict)
+    reading: PeakReading = field(default_factory=PeakReading)
 
     @cached_property
     def times_s(self) -> Floats:

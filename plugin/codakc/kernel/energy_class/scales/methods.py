@@ -7,6 +7,7 @@ import numpy as np
 from codakc.arrays import Floats
 from codakc.calibration.energy_class.curves import Curve
 from codakc.kernel.energy_class.scales.blocks import block_edges_s
+from codakc.kernel.energy_class.scales.expected_peak import ExpectedPeak
 from codakc.kernel.energy_class.scales.peak import Peak
 from codakc.kernel.energy_class.scales.power import Power
 from codakc.kernel.signal.averages import mean_of
@@ -38,6 +39,7 @@ class Method(Protocol):
 
 
 METHODS: dict[str, Method] = {"power": Power(), "peak": Peak()}
+EXPECTED_PEAK: Method = ExpectedPeak()
 
 
 def reading_edges_s(method: Method, window_s: Span) -> Floats:

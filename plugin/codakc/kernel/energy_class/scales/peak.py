@@ -36,14 +36,18 @@ class Peak:
     def in_one_piece(self, length_s: float) -> bool:
         return False
 
+    def read(self, motion: Trace, edges_s: Floats) -> tuple[Floats, Floats]:
+        """The lapse time and the double amplitude of each block's reading."""
+        return read_peaks(motion, edges_s)
+
     def noise_level(self, motion: Trace, noise_s: Span) -> float:
-        return float(np.mean(read_peaks(motion, block_edges_s(noise_s))[1]))
+        return float(np.mean(self.read(motion, block_edges_s(noise_s))[1]))
 
     def snr(self, motion: Trace, edges_s: Floats, noise_level: float) -> Floats:
-        return read_peaks(motion, edges_s)[1] / noise_level
+        return self.read(motion, edges_s)[1] / noise_level
 
     def lg_ac100(self, motion: Trace, edges_s: Floats, noise_level: float, curve: Curve) -> Floats:
-        times_s, double_amplitudes_m = read_peaks(motion, edges_s)
+        times_s, double_amplitudes_m = self.read(motion, edges_s)
         return np.log10(double_amplitudes_m) - curve.lg_amplitude(times_s)
 
     def lg_reductions(self, curve: Curve, edges_s: Floats) -> Floats:
