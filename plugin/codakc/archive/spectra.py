@@ -11,10 +11,8 @@ from codakc.readers.catalogue.events import Event
 
 
 def read_envelopes(reader: EnvelopeReader, archive: Archive, event: Event) -> EventEnvelopes:
-    records, kind = (
-        checked_records(archive, event, EVENT_SPAN_S),
-        Kind.of(event.type, event.is_real),
-    )
+    records = checked_records(archive, event, EVENT_SPAN_S)
+    kind = Kind.of(event.type, event.is_real)
     return reader.of_records(event.id, event.origin, records, kind)
 
 

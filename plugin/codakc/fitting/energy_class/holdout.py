@@ -129,7 +129,7 @@ def _without_outliers(events: Integers, values: Floats) -> Floats:
 
 
 def _plain_levels(readings: Readings, values: Floats) -> Levels:
-    ratios = PUBLISHED_LG_RATIO * ~readings.vertical
+    ratios = np.where(readings.vertical, 0.0, PUBLISHED_LG_RATIO)
     return record_levels(readings, readings.envelope_means(values) - ratios)
 
 

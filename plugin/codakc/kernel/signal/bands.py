@@ -69,10 +69,8 @@ def band_powers(velocity: Lines, bands: Sequence[Band], edges_s: Floats) -> Floa
     """
     slow = [band for band in bands if band.ringing_s > LONGEST_QUICK_RINGING_S]
     parts = [(_padded_further(velocity, slow), slow)] if slow else []
-    quick, velocity = (
-        bands[len(slow) :],
-        replace(velocity, values=velocity.values.astype(np.complex64)),
-    )
+    quick = bands[len(slow) :]
+    velocity = replace(velocity, values=velocity.values.astype(np.complex64))
     ends = range(len(quick), 0, -BATCH)
     parts += [(velocity, list(quick[max(end - BATCH, 0) : end])) for end in reversed(ends)]
     squares, rates_hz = [], []

@@ -54,8 +54,10 @@ def judge_response(channel: Channel, gain_only: bool, band_hz: Band = POWER_BAND
 
 def holds_in(channel: Channel, response: Response, band_hz: Band) -> bool:
     """Whether a response that is usable in one band is free of doubt in another too."""
+    if channel.trusted or not channel.doubts:
+        return True
     rivals = (rival for doubt in channel.doubts for rival in doubt.rivals)
-    return channel.trusted or all(
+    return all(
         _apart_in_class(response, rival, band_hz) < TOLERATED_CLASS
         for rival in rivals
         # The noise has ruled out the others.

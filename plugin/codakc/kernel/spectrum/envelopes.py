@@ -187,9 +187,7 @@ class EnvelopeReader:
         power[: len(bands), : len(all_edges_s) - 1] = band_powers(lines, bands, all_edges_s)
         starts_s = all_edges_s[0] + np.arange(power.shape[1])
         for row, band in enumerate(bands):
-            if channel.doubts and not holds_in(
-                channel, verdict.response, (band.low_hz, band.high_hz)
-            ):
+            if not holds_in(channel, verdict.response, (band.low_hz, band.high_hz)):
                 power[row] = np.nan
             settled_s = counts.start_s + TAPER_S + 1.5 * band.delay_s
             power[row, : max(math.ceil(settled_s - starts_s[0]), 0)] = np.nan

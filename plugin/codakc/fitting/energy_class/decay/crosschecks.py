@@ -41,7 +41,7 @@ def cross_check(shape: Shape) -> CrossCheck:
         differences = np.where(reached, values - shape.curve.lg_amplitude(times_s), np.nan)
         return np.asarray(differences - _means(differences[:, None]))
 
-    anchor = int(np.argmin(np.abs(times_s - ALIGNED_AT_S) + 1e6 * ~reached))
+    anchor = int(np.argmin(np.where(reached, np.abs(times_s - ALIGNED_AT_S), np.inf)))
     return CrossCheck(
         times_s, less_typecurve(by_alignment(table, anchor)), less_typecurve(by_gradient(table))
     )

@@ -26,7 +26,7 @@ KNOT_STEP_SHARE = 0.35
 STEPS = (0.01, 0.02, 0.035, 0.06, 0.1, 0.17, 0.3)
 USUAL_STEP = 0.06
 PATH_SIZES = (0.003, 0.006, 0.01, 0.02, 0.035, 0.06, 0.1, 0.17, 0.3)
-# In natural logarithms of the likelihood: what each kind of term must gain to be written at all.
+# In natural logarithms of the likelihood: what the terms must gain for any to be written.
 LEAST_EVIDENCE = 1.0
 # The late coda fills the medium evenly, so that is where δst is the site's own amplification.
 ANCHOR_SHARE = 1 / 3
@@ -121,7 +121,7 @@ def _best_sizes(model: MixedModel, sizes: Sizes) -> Sizes:
     evidence = cache(model.evidence)
 
     def merit(tried: Sizes) -> float:
-        return evidence(tried) - LEAST_EVIDENCE * (tried != Sizes())
+        return evidence(tried) - (0.0 if tried == Sizes() else LEAST_EVIDENCE)
 
     def beside(size: float, ladder: tuple[float, ...]) -> tuple[float, ...]:
         if not size:

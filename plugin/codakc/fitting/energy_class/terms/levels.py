@@ -48,8 +48,11 @@ class Horizontals:
 def fit_horizontals(readings: Readings, lg_envelopes: Floats) -> Horizontals:
     """From the records that have both kinds of component."""
     count = readings.record_count
-    ratios = group_means(readings.record, lg_envelopes, ~readings.vertical * 1.0, count)
-    ratios -= group_means(readings.record, lg_envelopes, readings.vertical * 1.0, count)
+    horizontals, verticals = (
+        group_means(readings.record, lg_envelopes, chosen.astype(float), count)
+        for chosen in (~readings.vertical, readings.vertical)
+    )
+    ratios = horizontals - verticals
     stations = readings.of_records(readings.station)[np.isfinite(ratios)]
     ratios = ratios[np.isfinite(ratios)]
     own = {
