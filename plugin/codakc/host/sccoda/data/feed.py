@@ -7,20 +7,17 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from tempfile import TemporaryFile
 
-import numpy as np
-
 from codakc.host.sccoda.data import reader
+from codakc.host.sccoda.data.packets import Packets
 from codakc.kernel.signal.metadata.samples import with_doubt_of_samples
 from codakc.kernel.signal.records import Record, Segment, Span, station_of
 
 # Requested on both sides, so that most relocations need no new request.
 MARGIN_S = 30.0
-
-Header = tuple[int, float, float, bytes, int]
 
 
 @dataclass(frozen=True)
@@ -68,20 +65,18 @@ class Request:
         said = os.pread(self._complaints.fileno(), 1 << 16, 0).decode(errors="replace")
         return said.strip().rpartition("\n")[2] or f"status {self._process.returncode}"
 
-    def new_packets(self) -> list[tuple[Header, memoryview]]:
-        """The header and the samples of each whole record since the last call."""
+    def new_packets(self) -> Iterator[tuple[int, float, float, memoryview]]:
+        """The stream's number, start time, rate and samples of each whole record not yet read."""
         size = os.fstat(self._spool.fileno()).st_size
         written = memoryview(os.pread(self._spool.fileno(), size - self._offset, self._offset))
-        packets, start = [], 0
-        while start + reader.HEADER.size <= len(written):
-            header = reader.HEADER.unpack_from(written, start)
-            end = start + reader.HEADER.size + header[-1]
-            if end > len(written):
+        start = 0
+        while (first := start + reader.HEADER.size) <= len(written):
+            number, start_time_s, rate_hz, length = reader.HEADER.unpack_from(written, start)
+            if first + length > len(written):
                 break
-            packets.append((header, written[start + reader.HEADER.size : end]))
-            start = end
+            start = first + length
+            yield number, start_time_s, rate_hz, written[first:start]
         self._offset += start
-        return packets
 
     def close(self) -> None:
         self._process.kill()
@@ -100,8 +95,7 @@ class Feed:
         self._request: Request | None = None
         self._span_s: Span = math.inf, -math.inf
         self._streams: list[str] = []
-        self._packets: dict[str, dict[Hashable, Segment]] = defaultdict(dict)
-        self._end_times_s: dict[str, float] = {}
+        self._packets: dict[str, Packets] = defaultdict(Packets)
 
     @property
     def is_open(self) -> bool:
@@ -137,16 +131,8 @@ class Feed:
         if self._request is None:
             return
         has_ended = self._request.has_ended
-        for header, samples in self._request.new_packets():
-            number, start_time_s, rate_hz, letter, _ = header
-            stream, counts = self._streams[number], np.frombuffer(samples, letter.decode())
-            known, key = self._packets[stream], (header, b"")
-            # Other samples for the same time are kept, for the kernel to find the conflict.
-            if key in known and known[key].counts.tobytes() != samples:
-                key = header, bytes(samples)
-            if key not in known:
-                segment = known[key] = Segment(start_time_s, rate_hz, counts)
-                self._end_times_s[stream] = max(self.end_time_s(stream), segment.end_time_s)
+        for number, start_time_s, rate_hz, samples in self._request.new_packets():
+            if self._packets[self._streams[number]].add(start_time_s, rate_hz, samples):
                 self.heard_time_s = now_s
         if has_ended:
             self.failure = self._request.failure
@@ -161,14 +147,13 @@ class Feed:
         """Close, and forget the samples."""
         self.close()
         self._packets.clear()
-        self._end_times_s.clear()
 
     def end_time_s(self, stream: str) -> float:
         """Minus infinity for a stream that has sent nothing."""
-        return self._end_times_s.get(stream, -math.inf)
+        return self._packets[stream].end_time_s
 
     def segments(self, stream: str) -> tuple[Segment, ...]:
-        return _joined(self._packets[stream].values())
+        return self._packets[stream].segments
 
     def filled(self, sensor: Record) -> Record:
         """The sensor with its samples, less the channels that have sent none."""
@@ -180,20 +165,3 @@ class Feed:
             sensor,
             channels=tuple(with_doubt_of_samples(each) for each in channels if each.segments),
         )
-
-
-def _joined(packets: Collection[Segment]) -> tuple[Segment, ...]:
-    """Records that follow each other within half a sample become one segment, as in libmseed."""
-    runs: list[list[Segment]] = []
-    for packet in sorted(packets, key=lambda packet: packet.start_time_s):
-        last = runs[-1][-1] if runs else None
-        if (
-            last is None
-            or not math.isclose(last.sample_rate_hz, packet.sample_rate_hz, rel_tol=1e-4)
-            or abs(packet.start_time_s - last.end_time_s) * last.sample_rate_hz > 0.5
-        ):
-            runs.append([])
-        runs[-1].append(packet)
-    return tuple(
-        replace(run[0], counts=np.concatenate([packet.counts for packet in run])) for run in runs
-    )

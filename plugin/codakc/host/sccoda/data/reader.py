@@ -9,12 +9,28 @@ import os
 import signal
 import struct
 import sys
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-# The stream's number in the request, start time, sample rate, NumPy's type letter, bytes to follow.
-HEADER = struct.Struct("=IddcI")
+# The stream's number in the request, start time, sample rate, bytes of doubles to follow.
+HEADER = struct.Struct("=IddI")
 _PR_SET_PDEATHSIG = 1
+# A wait this long for a record this fresh shows that the server has sent all that it has.
+LEAST_WAIT_S, FRESH_S = 0.002, 10.0
+NAP_S = 0.5
+
+
+def in_bursts(records: Iterable[Any]) -> Iterator[Any]:
+    """Let a live stream's records gather. Waking up for each takes over twice the CPU."""
+    asked_s = time.monotonic()
+    for record in records:
+        has_waited = time.monotonic() - asked_s > LEAST_WAIT_S
+        yield record
+        if has_waited and abs(time.time() - record.endTime().epoch()) < FRESH_S:
+            time.sleep(NAP_S)
+        asked_s = time.monotonic()
 
 
 def copy_records(request: dict[str, Any]) -> None:
@@ -33,12 +49,13 @@ def copy_records(request: dict[str, Any]) -> None:
         span = core.Time(int(start_time_s), 0), core.Time(int(end_time_s) + 1, 0)
         network, rest = stream.split(".", 1)
         source.addStream(network, *rest.rsplit(".", 2), *span)
-    for record in io.RecordInput(source, core.Array.DOUBLE, core.Record.DATA_ONLY):
+    records = io.RecordInput(source, core.Array.DOUBLE, core.Record.DATA_ONLY)
+    # An archive's waits are its disk's, and must not be made longer.
+    for record in in_bursts(records) if "slink" in request["url"] else records:
         number, rate_hz = numbers.get(record.streamID()), record.samplingFrequency()
         if number is not None and rate_hz > 0 and (samples := record.data()) and samples.size():
-            counts = samples.numpy()
-            letter, start_time_s = counts.dtype.char.encode(), record.startTime().epoch()
-            head = HEADER.pack(number, start_time_s, rate_hz, letter, counts.nbytes)
+            counts = samples.numpy().astype(float, copy=False)
+            head = HEADER.pack(number, record.startTime().epoch(), rate_hz, counts.nbytes)
             os.writev(sys.stdout.fileno(), [head, counts])
 
 
