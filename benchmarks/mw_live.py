@@ -1,15 +1,11 @@
 """Mw(coda) in a real SeisComP. Each trial takes a few minutes.
 
-python -m benchmarks.mw_live agreement|real-time|load
+python -m benchmarks.mw_live agreement|real-time
 
 agreement: every Ridgecrest and Bohemian event, after a poor first origin, against the command line.
 real-time: when the early value is stored, from a mock SeedLink server at real-time pace.
-load: the CPU time of an event at 100 three-component stations, five copies of Ridgecrest's.
 """
 
-import copy
-import json
-import resource
 import sys
 import time
 from itertools import cycle
@@ -19,7 +15,6 @@ from tempfile import TemporaryDirectory
 import obspy
 
 from benchmarks.host_setup import host_and_quake
-from testbed.bulletins import Bulletin, write_parameters
 from testbed.commands import codakc, inputs
 from testbed.feeds import cut_into_records, write_sds
 from testbed.live import running
@@ -35,7 +30,6 @@ from testbed.quakes import MODERATE
 from testbed.seedlink import serving
 
 MW = "Mw(coda)"
-COPIES = ("C1", "C2", "C3", "C4")
 
 
 def calibrated(host, source, folder):
@@ -99,37 +93,7 @@ def real_time(host, quake, folder):
             time.sleep(0.3)
 
 
-def load(host, quake, folder):
-    calibration = calibrated(host, quake.source, folder)
-    document = json.loads(calibration.read_text())
-    for band in document["bands"]:
-        band["sites"] |= {
-            n + site[2:]: term for n in COPIES for site, term in band["sites"].items()
-        }
-    calibration.write_text(json.dumps(document))
-    replays = [Replay(quake.source, MODERATE, f"load{k}", 3600 * k + 600) for k in range(4)]
-    inventory, records = copy.deepcopy(replays[0].inventory), obspy.Stream()
-    for network in [each for each in inventory for _ in COPIES]:
-        inventory.networks.append(copy.deepcopy(network))
-    for network, code in zip(inventory.networks[len(replays[0].inventory) :], cycle(COPIES)):
-        network.code = code
-    inventory.write(folder / "many.xml", "STATIONXML")
-    host.run("fdsnxml2inv", folder / "many.xml", folder / "many.scml")
-    for each in replays:
-        for trace in continuous([each], each.time - 200, 620, component="*"):
-            for code in (trace.stats.network, *COPIES):
-                records += obspy.Trace(trace.data, {**trace.stats, "network": code})
-    url, times_s = write_sds(folder / "sds", records), []
-    for chosen in (replays[:1], replays):
-        path = write_parameters(folder / "in.xml", *(e.picks() + e.origin() for e in chosen))
-        before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        output, _ = host.offline("sccoda", path, folder / "many.scml", "-I", url)
-        times_s.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s)
-    stations = len(Bulletin(output).stations(MW, "load3/true"))
-    print(f"{(times_s[1] - times_s[0]) / 3:.1f} s of CPU for each event at {stations} stations")
-
-
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
-        trial = {"agreement": agreement, "real-time": real_time, "load": load}[sys.argv[1]]
+        trial = {"agreement": agreement, "real-time": real_time}[sys.argv[1]]
         trial(*host_and_quake(Path(name)), Path(name))

@@ -3,12 +3,24 @@
 import re
 import time
 
+import obspy
 import pytest
 
 from testbed.bulletins import Bulletin, write_parameters
 from testbed.commands import codakc
 from testbed.databases import wait_for
-from testbed.locator import POOR_ORIGINS, command_line_mw, write_records
+from testbed.feeds import cut_into_records
+from testbed.live import running
+from testbed.locator import (
+    POOR_ORIGINS,
+    Replay,
+    command_line_mw,
+    continuous,
+    with_open_epochs,
+    write_records,
+)
+from testbed.quakes import MODERATE
+from testbed.seedlink import serving
 
 MW = "Mw(coda)"
 COMMENTS = """select c.id, c.text from Comment c join Magnitude m on m._oid = c._parent_oid
@@ -69,6 +81,24 @@ def test_the_final_origin_gets_the_command_lines_value_beside_kc(
         system.settle_mw("moved/true")
         assert system.query("select * from Magnitude where type = ?", MW) == rows
         assert "M" not in system.result("moved/true").network
+
+
+def test_in_real_time_the_request_rests_after_the_early_value_until_the_origin_moves(
+    host, data, inventory, expected
+):
+    host.configure("sccoda", 'amplitudes = ""')
+    quake = Replay(data / "ridgecrest-2019", MODERATE, "now", -80, obspy.UTCDateTime())
+    records = cut_into_records(continuous([quake], quake.time - 200, 600, component="*"))
+    with serving(records) as server, running(host, with_open_epochs(inventory)) as system:
+        host.configure("global", f"recordstream = {server.url}")
+        for module in ("scmag", "scevent", "sccoda"):
+            system.start(module)
+        for label, late_s in (("first", 0.5), ("true", None)):
+            system.locate(quake.picks(), quake.origin(label, late_s=late_s))
+            early = wait_for(lambda: system.result(f"now/{label}", MW).value, label)  # noqa: B023
+            assert early == pytest.approx(expected["mw"], abs=0.1)
+            wait_for(lambda: not server.sessions, "the request to close")
+        assert "final" not in system.log("sccoda").partition("early")[2]
 
 
 def test_an_analysts_value_stays_and_a_lost_one_is_sent_again(host, system_for, replay, tmp_path):

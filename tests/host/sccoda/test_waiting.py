@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from codakc.host.sccoda.data.waiting import Moment, Need, Watch
+from codakc.host.sccoda.data.waiting import Interims, Moment, Need, Watch
 from codakc.host.sccoda.options import ModuleOptions
 
 END_S = 400
@@ -44,7 +44,7 @@ def measurements(watch, stops_s=None, lags_s=None, start_s=30):
 
 
 def watching(dues_s, unpicked=()):
-    watch = Watch(ModuleOptions())
+    watch = Watch(ModuleOptions(), Interims())
     watch.expect(needs(dues_s, unpicked))
     return watch
 
@@ -55,6 +55,31 @@ NEAR = {"A": 100, "B": 105, "C": 110, "D": 115, "E": 150}
 def test_distant_stations_join_later():
     found = list(measurements(watching(NEAR | {"F": 161, "G": 300})))
     assert found == [(150, "ABCDE"), (161, "ABCDEF"), (300, "ABCDEFG"), (END_S, "ABCDEFG")]
+
+
+def test_a_costly_product_is_measured_again_when_its_stations_have_doubled():
+    watch = Watch(ModuleOptions(), Interims(least_growth=2.0))
+    watch.expect(needs(NEAR | dict(zip("FGHIJK", range(200, 320, 20), strict=True))))
+    found = [(time_s, len(stations)) for time_s, stations in measurements(watch)]
+    assert found == [(150, 5), (280, 10), (END_S, 11)]
+
+
+@pytest.mark.parametrize(("most", "taken"), [(math.inf, "ABCD"), (4, "ABCD"), (3, "AC")])
+def test_an_interim_value_takes_ready_stations_from_near_to_far(most, taken):
+    watch = Watch(ModuleOptions(), Interims(most_stations=most))
+    watch.expect(needs(NEAR))
+    chosen = watch.interim_needs(dict.fromkeys(NEAR, 120))
+    assert "".join(need.station for need in chosen) == taken
+
+
+def test_a_watch_is_idle_only_while_no_data_could_change_its_value():
+    watch, reached = watching(NEAR | {"F": 300}), dict.fromkeys("ABCDEF", 150)
+    assert not watch.is_idle(reached)
+    watch.note_measured(reached | {"B": 60}, 150)
+    assert not watch.is_idle(reached | {"B": 60})
+    assert not watch.is_idle(reached)
+    watch.note_measured(reached, 160)
+    assert watch.is_idle(reached)
 
 
 def test_the_first_class_waits_for_four_stations():

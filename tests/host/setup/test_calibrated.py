@@ -1,9 +1,10 @@
 """A fitted calibration in real scamp and scmag, imported with ``codakc bind``."""
 
 import json
-from statistics import fmean
 
+import numpy as np
 import pytest
+from scipy.stats import trim_mean
 
 from codakc.host.setup.installation import Installation
 from testbed.commands import codakc, inputs
@@ -53,8 +54,9 @@ def test_the_host_takes_the_recorded_window(host, ridgecrest, fitted, module, to
     expected = quake.command_line(f"--calibration={fitted}", "--window=full")
     expected = {code: each["kc"] for code, each in expected.items() if code in quake.picked}
     assert bulletin.stations("Kc") == pytest.approx(expected, abs=tolerance)
-    # scmag takes the mean of the middle half.
-    assert bulletin.network()["Kc"] == pytest.approx(fmean(expected.values()), abs=0.02)
+    # scmag takes the mean of the middle half, in which a station at either edge counts in part.
+    middle_half = trim_mean(np.repeat([*expected.values()], 4), 0.25)
+    assert bulletin.network()["Kc"] == pytest.approx(middle_half, abs=tolerance)
 
 
 def test_bind_restarts_a_running_scmag_and_starts_sccoda(host, inventory, fitted):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from codakc.calibration.energy_class.curves import Curve, Departure, with_departure
-from codakc.calibration.energy_class.paths import PathGradient, PathNodes, with_path
+from codakc.calibration.energy_class.paths import PathGradient, PathNodes, shares_at, with_path
 from codakc.calibration.energy_class.zones import Zone
 from codakc.errors import InputError
 from codakc.kernel.quality.rises import Rise
@@ -176,7 +176,7 @@ class Scale:
     def lg_path_at_100(self, term: "StationTerm", origin: Origin) -> float:
         """What the source's place adds to the station's coda at 100 s."""
         if term.path_at_nodes and self.path_nodes:
-            return float(self.path_nodes.shares([origin])[0] @ term.path_at_nodes)
+            return float(shares_at(self.path_nodes, origin) @ term.path_at_nodes)
         return term.path.lg_at_100(origin) if term.path else 0.0
 
     @property

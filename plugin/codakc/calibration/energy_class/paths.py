@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -61,6 +61,12 @@ class PathNodes:
         """Each node's weight for each origin, by ordinary kriging. Far away it gives their mean."""
         near = likeness(hypocentres(origins), self.places, self.reach_km)
         return np.asarray(np.c_[near, np.ones(len(near))] @ self._to_shares)
+
+
+@lru_cache(maxsize=8)
+def shares_at(nodes: PathNodes, origin: Origin) -> Floats:
+    """All stations of an event ask for the same."""
+    return np.asarray(nodes.shares([origin])[0])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from codakc.kernel.energy_class import method_id
 from codakc.kernel.signal.records import Origin, Picks, station_of
@@ -86,11 +87,15 @@ class Solution:
     magnitudes: tuple[NetworkMagnitude, ...] = ()
 
     def picks_at(self, station: str) -> Picks:
-        return earliest_picks(
-            (each.phase, each.time_s)
-            for each in self.arrivals
-            if each.station == station and each.weight > 0 and each.time_used
-        )
+        return earliest_picks(self._phases_in_use.get(station, ()))
+
+    @cached_property
+    def _phases_in_use(self) -> dict[str, list[tuple[str, float]]]:
+        phases: dict[str, list[tuple[str, float]]] = {}
+        for each in self.arrivals:
+            if each.weight > 0 and each.time_used:
+                phases.setdefault(each.station, []).append((each.phase, each.time_s))
+        return phases
 
     def first_p_arrivals(self, least_weight: float) -> dict[str, Arrival]:
         """For each station, the arrival on which scmag looks for an amplitude."""

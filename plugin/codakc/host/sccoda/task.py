@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 # A request opens this long before its data can be there.
 LEAD_S = 5.0
+# Records cost half as much in one batch, so a live request is closed for a wait this long.
+LIVE_S, LEAST_REST_S = 10.0, 60.0
 # An archive ends each request at once, and is asked again while the coda is still arriving.
 ARCHIVE_FIRST_S, ARCHIVE_LATER_S = 2.0, 10.0
 # When some stations lacked data, and when too many did. The second list lasts a day.
@@ -42,7 +44,7 @@ class Task:
 
     def __init__(self, event_id: str, products: Sequence[Product], context: Context) -> None:
         self.event_id, self._context = event_id, context
-        self._parts = [Part(product, Watch(context.options)) for product in products]
+        self._parts = [Part(each, Watch(context.options, each.interims)) for each in products]
         self.feed = Feed(context.source)
         self.wake_time_s = math.inf
         self.is_stale, self.is_urgent, self.has_failed = True, False, False
@@ -62,7 +64,7 @@ class Task:
         return min((each for each in slacks_s if math.isfinite(each)), default=0.0) - LEAD_S
 
     def pause(self, now_s: float) -> None:
-        """Give the connection to another event."""
+        """Give up the connection until it is needed."""
         self.wake_time_s = now_s + self.slack_s
         self.feed.close()
 
@@ -136,6 +138,16 @@ class Task:
         elif not feed.is_open:
             is_first = any(part.watch.measured is None for part in self._unfinished)
             self.wake_time_s = now_s + (ARCHIVE_FIRST_S if is_first else ARCHIVE_LATER_S)
+        elif self._can_rest(now_s):
+            self.pause(now_s)
+
+    def _can_rest(self, now_s: float) -> bool:
+        """Only in real time is it known when the data will come; a playback has its own pace."""
+        for part in self._unfinished:
+            reached = self._reached(part)
+            if abs(now_s - clock_time_s(reached)) > LIVE_S or not part.watch.is_idle(reached):
+                return False
+        return self.slack_s > LEAST_REST_S
 
     def _measure(self, part: Part, reached: Reached, moment: Moment, now_s: float) -> bool:
         """False if the origin has changed meanwhile."""
@@ -151,9 +163,8 @@ class Task:
             if event is None or _basis_of(event) != self._basis:
                 self._follow(event, now_s)
                 return False
-            records = [
-                each for need in watch.needs for each in self._records(need, is_final=is_final)
-            ]
+            needs = watch.needs if is_final else watch.interim_needs(reached)
+            records = [each for need in needs for each in self._records(need, is_final=is_final)]
             part.product.publish(event, records, now_s, is_final=is_final)
             watch.note_measured(reached, now_s)
         if is_final:
@@ -201,22 +212,21 @@ class Task:
                 reached[need.station] = ends_s[0]
         return reached
 
+    def _sending(self, need: Need) -> list[Record]:
+        return [each for each in need.sensors if math.isfinite(self._end_time_s(each))]
+
     def _records(self, need: Need, *, is_final: bool) -> list[Record]:
-        sending = [each for each in need.sensors if math.isfinite(self._end_time_s(each))]
+        sending = self._sending(need)
         if not is_final:
-            is_ready = sending and self._end_time_s(sending[0]) >= need.due_time_s
-            sending = [
-                each for each in sending if is_ready and self._end_time_s(each) >= need.due_time_s
-            ]
+            sending = [each for each in sending if self._end_time_s(each) >= need.due_time_s]
         return [self.feed.filled(sensor) for sensor in sending]
 
     def _lacks_data(self, need: Need, reached: Reached) -> bool:
         """Whether the station ends early or has a gap, which a later request may fill."""
         if need.station not in reached:
             return need.is_picked
-        channels = self._records(need, is_final=True)[0].channels
         return reached[need.station] < need.end_time_s or any(
-            len(channel.segments) > 1 for channel in channels
+            len(self.feed.segments(stream)) > 1 for stream in _streams(self._sending(need)[0])
         )
 
 

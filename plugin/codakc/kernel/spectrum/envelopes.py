@@ -103,10 +103,20 @@ class EventEnvelopes:
 
 @dataclass(frozen=True)
 class EnvelopeReader:
-    """Turns an event's records into envelopes in these bands."""
+    """Turns an event's records into envelopes in these bands.
+
+    It reads from ``lead_s`` before P until ``coda_s`` after the slowest peak.
+    """
 
     bands: tuple[Band, ...] = BANDS
     gain_only: bool = False
+    lead_s: float = LEAD_S
+    coda_s: float = LONGEST_CODA_S
+
+    def span_s(self, ray: Ray, onsets: Onsets) -> Span:
+        """The lapse times that are read."""
+        end_s = ray.hypocentral_km / SLOWEST_PEAK_KM_S + self.coda_s
+        return onsets.quiet_until_s - self.lead_s, end_s
 
     def of_records(
         self,
@@ -133,9 +143,8 @@ class EnvelopeReader:
         self, record: Record, channels: Sequence[Channel], origin: Origin | None
     ) -> Envelopes:
         ray, onsets = _locate(record, origin)
-        end_s = ray.hypocentral_km / SLOWEST_PEAK_KM_S + LONGEST_CODA_S
-        span_s = (onsets.quiet_until_s - LEAD_S, end_s)
-        edges_s = np.arange(math.floor(onsets.quiet_until_s), math.ceil(end_s), dtype=float)
+        span_s = self.span_s(ray, onsets)
+        edges_s = np.arange(math.floor(onsets.quiet_until_s), math.ceil(span_s[1]), dtype=float)
         components: list[_Component] = []
         rejections = []
         for channel in channels:
@@ -248,7 +257,7 @@ def _noise(before_p: Floats, bands: Sequence[Band]) -> Floats:
     known_s, ages_s = known.sum(axis=1), known.cumsum(axis=1)
     mean, latest = (
         np.where(known & (ages_s <= length_s[:, None]), before_p[:, ::-1], 0.0).sum(axis=1)
-        / np.clip(known_s, 1, length_s)
+        / np.minimum(np.maximum(known_s, 1), length_s)
         for length_s in (usual_s, least_s)
     )
     return np.where(known_s < least_s, np.nan, np.where(latest > 2 * mean, latest, mean))

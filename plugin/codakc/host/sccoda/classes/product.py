@@ -11,7 +11,7 @@ from codakc.host.sccoda.classes.assignments import Assignment, Types, assign
 from codakc.host.sccoda.classes.confirmation import Confirmation
 from codakc.host.sccoda.classes.revision import Verdicts, free_arrivals, revise
 from codakc.host.sccoda.context import Context
-from codakc.host.sccoda.data.waiting import Need
+from codakc.host.sccoda.data.waiting import Interims, Need
 from codakc.host.sccoda.pages import ClassPage
 from codakc.host.sccoda.stations import Candidate
 from codakc.kernel.energy_class.consensus import network_class
@@ -25,6 +25,9 @@ log = logging.getLogger(__name__)
 
 
 class ClassProduct:
+    # Each station gets its amplitude as soon as it can.
+    interims = Interims()
+
     def __init__(self, types: Types, context: Context) -> None:
         self._types, self._context = types, context
         self._assignments: dict[str, Assignment] = {}

@@ -38,6 +38,17 @@ class Need:
     end_time_s: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Interims:
+    """What a product spends on its values before the final one.
+
+    The next waits until the stations have grown by the factor ``least_growth``.
+    """
+
+    least_growth: float = 1.0
+    most_stations: float = math.inf
+
+
 class Moment(Enum):
     NOT_YET = auto()
     INTERIM = auto()
@@ -53,8 +64,8 @@ def clock_time_s(reached: Reached) -> float:
 class Watch:
     """Follows one event across its origins. ``measured`` names the stations last measured."""
 
-    def __init__(self, options: ModuleOptions) -> None:
-        self._options = options
+    def __init__(self, options: ModuleOptions, interims: Interims) -> None:
+        self._options, self._interims = options, interims
         self._given_up_at_s: dict[str, float] = {}
         self._changes: dict[str, tuple[object, float]] = {}
         self.expect(())
@@ -80,8 +91,7 @@ class Watch:
             dues_s = {need.station: need.due_time_s for need in self._first}
             is_due = self._is_over("first", dues_s, reached, now_s)
         else:
-            has_more = not self.ready(reached) <= self.measured
-            is_due = has_more and now_s - self._measured_time_s >= INTERIM_EVERY_S
+            is_due = self._has_more(reached) and now_s - self._measured_time_s >= INTERIM_EVERY_S
         return Moment.INTERIM if is_due else Moment.NOT_YET
 
     def note_measured(self, reached: Reached, now_s: float) -> None:
@@ -93,6 +103,21 @@ class Watch:
             for need in self.needs
             if reached.get(need.station, -math.inf) >= need.due_time_s
         )
+
+    def interim_needs(self, reached: Reached) -> Sequence[Need]:
+        """The ready stations. Too many are thinned evenly, since the nearest may all be clipped."""
+        ready = self.ready(reached)
+        needs = [need for need in self.needs if need.station in ready]
+        return needs[:: max(math.ceil(len(needs) / self._interims.most_stations), 1)]
+
+    def is_idle(self, reached: Reached) -> bool:
+        """Whether a first value is out, no other is due, and no station is late."""
+        is_late = (
+            reached.get(need.station, -math.inf) < need.due_time_s <= clock_time_s(reached)
+            for need in self.needs
+            if need.is_picked or need.station in reached
+        )
+        return self.measured is not None and not self._has_more(reached) and not any(is_late)
 
     def has_majority(self, reached: Reached) -> bool:
         """Whether half of the picked stations that the first Kc waits for can be measured."""
@@ -109,6 +134,11 @@ class Watch:
             return self.first_time_s - clock_s
         coming_s = (need.due_time_s for need in self.needs if need.due_time_s > clock_s)
         return min(coming_s, default=self.last_time_s) - clock_s
+
+    def _has_more(self, reached: Reached) -> bool:
+        measured = self.measured or frozenset()
+        least = max((self._interims.least_growth - 1) * len(measured), 1)
+        return len(self.ready(reached) - measured) >= least
 
     def _is_over(
         self, wait: str, times_s: Mapping[str, float], reached: Reached, now_s: float

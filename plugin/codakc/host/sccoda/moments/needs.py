@@ -19,7 +19,7 @@ from codakc.kernel.signal.geometry import Ray
 from codakc.kernel.signal.reasons import RejectionError
 from codakc.kernel.signal.records import Record, station_of
 from codakc.kernel.signal.traveltime import checked_path_km, find_onsets
-from codakc.kernel.spectrum.envelopes import LEAD_S, SLOWEST_PEAK_KM_S
+from codakc.kernel.spectrum.envelopes import LEAD_S, EnvelopeReader
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +28,20 @@ EARLY_CODA_S, EARLY_LAPSE_S = 45.0, 75.0
 LEAST_CODA_S = 20.0
 # A binding that switches the coda amplitude off, or gives its clip level, speaks for Mw too.
 PROFILE = "Ac100"
+# A band settles in 1.3 and has its noise in 4 times 1 / width. The rest allows for a gap.
+LEAD_WIDTHS, LEAST_LEAD_S = 8.0, 40.0
+# A narrow band's peak comes late.
+TAIL_S = 20.0
+
+
+def lean_reader(calibration: SpectralCalibration) -> EnvelopeReader:
+    """It reads no more of a record than the calibration's bands and decays can use."""
+    bands = tuple(each.band for each in calibration.bands)
+    lead_s = max(LEAD_WIDTHS / min(band.width_hz for band in bands), LEAST_LEAD_S)
+    coda_s = max(each.decay.longest_s for each in calibration.bands) + TAIL_S
+    # The site terms hold only for records that are corrected as the calibration's were.
+    gain_only = bool(calibration.provenance.get("gain_only"))
+    return EnvelopeReader(bands, gain_only, min(lead_s, LEAD_S), min(coda_s, LONGEST_CODA_S))
 
 
 def moment_needs(
@@ -35,11 +49,11 @@ def moment_needs(
 ) -> list[Need]:
     sites = {site for band in calibration.bands for site in band.sites}
     calibrated = {station_of(site) for site in sites}
-    needs = []
+    needs, reader = [], lean_reader(calibration)
     for station in filter(calibrated.__contains__, network.nearest_first(solution.origin)):
         try:
             if sensors := _sensors(station, solution, sites, network):
-                needs.append(_need(station, sensors, solution))
+                needs.append(_need(station, sensors, solution, reader))
         except RejectionError as rejection:
             log.info("no Mw(coda) at %s: %s", station, rejection.detail)
         except InputError as error:
@@ -73,17 +87,17 @@ def _sensors(station: str, solution: Solution, sites: set[str], network: Network
     return sensors
 
 
-def _need(station: str, sensors: list[Record], solution: Solution) -> Need:
+def _need(station: str, sensors: list[Record], solution: Solution, reader: EnvelopeReader) -> Need:
     origin, site, picks = solution.origin, sensors[0].site, sensors[0].picks
     assert site
     onsets = find_onsets(picks, origin.time_s, *checked_path_km(origin, site))
-    end_s = Ray(origin, site).hypocentral_km / SLOWEST_PEAK_KM_S + LONGEST_CODA_S
+    start_s, end_s = reader.span_s(Ray(origin, site), onsets)
     return Need(
         station=station,
         sensors=tuple(sensors),
         is_picked=picks.p_time_s is not None,
-        start_time_s=origin.time_s + onsets.quiet_until_s - LEAD_S,
+        start_time_s=origin.time_s + start_s,
         least_time_s=origin.time_s + onsets.s_s + LEAST_CODA_S,
-        due_time_s=origin.time_s + max(onsets.s_s + EARLY_CODA_S, EARLY_LAPSE_S),
+        due_time_s=origin.time_s + min(max(onsets.s_s + EARLY_CODA_S, EARLY_LAPSE_S), end_s),
         end_time_s=origin.time_s + end_s,
     )

@@ -12,15 +12,14 @@ from codakc.errors import InputError
 from codakc.host.datamodel.events import HostEvent
 from codakc.host.datamodel.moments import WholeMagnitude
 from codakc.host.sccoda.context import Context
-from codakc.host.sccoda.data.waiting import Need
+from codakc.host.sccoda.data.waiting import Interims, Need
 from codakc.host.sccoda.moments import revision
 from codakc.host.sccoda.moments.delivery import Delivery
-from codakc.host.sccoda.moments.needs import moment_needs
+from codakc.host.sccoda.moments.needs import lean_reader, moment_needs
 from codakc.host.sccoda.pages import SpectrumPage
 from codakc.host.sccoda.stations import Candidate
 from codakc.host.summary import counted_twice
 from codakc.kernel.signal.records import Record, station_of
-from codakc.kernel.spectrum.envelopes import EnvelopeReader
 from codakc.kernel.spectrum.event import measure_spectrum
 from codakc.kernel.spectrum.kinds import Kind
 from codakc.kernel.spectrum.results import MAGNITUDE_TYPE, EventSpectrum, Limit
@@ -29,6 +28,9 @@ log = logging.getLogger(__name__)
 
 
 class MomentProduct:
+    # A spectrum is costly, and a few more stations hardly move it.
+    interims = Interims(least_growth=2.0, most_stations=25)
+
     def __init__(self, calibration_file: str, context: Context) -> None:
         self._file, self._context = Path(calibration_file), context
         self._calibration: SpectralCalibration | None = None
@@ -64,9 +66,7 @@ class MomentProduct:
         self, event: HostEvent, records: Sequence[Record], now_s: float, *, is_final: bool
     ) -> None:
         assert self._calibration
-        # The site terms hold only for records that are corrected as the calibration's were.
-        gain_only = bool(self._calibration.provenance.get("gain_only"))
-        reader = EnvelopeReader(tuple(each.band for each in self._calibration.bands), gain_only)
+        reader = lean_reader(self._calibration)
         in_order = sorted(records, key=lambda record: record.sensor)
         envelopes = reader.of_records(event.id, event.origin, in_order, Kind.of(event.type))
         spectrum = measure_spectrum(envelopes, self._calibration)

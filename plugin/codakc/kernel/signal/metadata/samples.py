@@ -48,10 +48,11 @@ def _doubt(response: Response, quantum: float | None, values: Floats) -> Doubt:
 def _are_whole(steps: Floats) -> bool:
     """Steps between whole counts stay whole when a mean is taken off, and nearly so a trend."""
     sizes = np.abs(steps)
-    if not np.any(sizes % 1):
+    fractions = np.abs(sizes - np.rint(sizes))
+    if not fractions.any():
         return True
     # Tiny steps are near the whole number 0, but they are no counts.
-    return bool(np.mean(np.abs(sizes - np.round(sizes)) < 0.05) > 0.9 and sizes.mean() > 0.3)
+    return bool(np.mean(fractions < 0.05) > 0.9 and sizes.mean() > 0.3)
 
 
 def _quantum(levels: Floats) -> float | None:
