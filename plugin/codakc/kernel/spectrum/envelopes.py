@@ -31,6 +31,8 @@ LEAST_NOISE_S = 2.0
 END_PIECES = 3
 # A horizontal with so much less power than its partner is not recording the ground.
 DEAD_POWER_RATIO = 100.0
+# They are compared in the seconds and bands that stand so far above the noise, if there are enough.
+SHAKEN_POWER_RATIO, LEAST_SHAKEN = 100.0, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -282,6 +284,11 @@ def _alive(components: list[_Component]) -> list[_Component]:
     if sizes.min() < 0.2 * sizes.max():
         return [components[int(sizes.argmax())]]
     shared = known.all(axis=0)
+    # A dead channel may hum as loudly as the quiet ground, so the earthquake must tell them apart.
+    noise = np.maximum(*(component.noise for component in components))
+    shaken = shared & (np.maximum(*powers) > SHAKEN_POWER_RATIO * noise[:, None])
+    if np.count_nonzero(shaken) >= LEAST_SHAKEN:
+        shared = shaken
     ratios = powers[0][shared] / powers[1][shared]
     ratio = np.partition(ratios, len(ratios) // 2)[len(ratios) // 2] if len(ratios) else 1.0
     if not 1 / DEAD_POWER_RATIO < ratio < DEAD_POWER_RATIO:
