@@ -28,9 +28,15 @@ def in_bursts(records: Iterable[Any]) -> Iterator[Any]:
     for record in records:
         has_waited = time.monotonic() - asked_s > LEAST_WAIT_S
         yield record
-        if has_waited and abs(time.time() - record.endTime().epoch()) < FRESH_S:
+        if has_waited and _is_fresh(record):
             time.sleep(NAP_S)
         asked_s = time.monotonic()
+
+
+def _is_fresh(record: Any) -> bool:
+    # A record without a sample rate has no end, and asking for it raises.
+    has_end = record.samplingFrequency() > 0
+    return bool(has_end and abs(time.time() - record.endTime().epoch()) < FRESH_S)
 
 
 def copy_records(request: dict[str, Any]) -> None:

@@ -112,8 +112,9 @@ class Watch:
 
     def is_idle(self, reached: Reached) -> bool:
         """Whether a first value is out, no other is due, and no station is late."""
+        clock_s = clock_time_s(reached)
         is_late = (
-            reached.get(need.station, -math.inf) < need.due_time_s <= clock_time_s(reached)
+            reached.get(need.station, -math.inf) < need.due_time_s <= clock_s
             for need in self.needs
             if need.is_picked or need.station in reached
         )

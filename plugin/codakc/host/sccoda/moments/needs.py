@@ -28,7 +28,7 @@ EARLY_CODA_S, EARLY_LAPSE_S = 45.0, 75.0
 LEAST_CODA_S = 20.0
 # A binding that switches the coda amplitude off, or gives its clip level, speaks for Mw too.
 PROFILE = "Ac100"
-# A band settles in 1.3 and has its noise in 4 times 1 / width. The rest allows for a gap.
+# In units of 1 / width, a band takes 1.3 to settle and 4 to show its noise. The rest is reserve.
 LEAD_WIDTHS, LEAST_LEAD_S = 8.0, 40.0
 # A narrow band's peak comes late.
 TAIL_S = 20.0
