@@ -67,7 +67,9 @@ def test_a_class_is_withdrawn_with_all_that_stood_on_it_and_comes_back(
             assert system.result(origin_id).network == {}
         event_id = system.event_preferring("refused/true")
         host.run("scsendjournal", event_id, "EvPrefOrgID", "refused/few")
-        network = wait_for(lambda: system.result("refused/few").network, "the class to return")
+        # The database takes the three magnitudes one by one.
+        wait_for(lambda: len(system.result("refused/few").network) == 3, "the class to return")
+        network = system.result("refused/few").network
         assert network["M"] == network["mb(Kc)"] == pytest.approx((network["Kc"] - 2.1) / 2)
 
 
