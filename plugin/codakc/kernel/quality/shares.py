@@ -8,6 +8,7 @@ import numpy as np
 
 from codakc.arrays import Floats, Integers
 from codakc.kernel.quality.envelopes import Envelopes, running_sums
+from codakc.kernel.signal.averages import within
 from codakc.kernel.signal.records import Span
 from codakc.kernel.signal.traveltime import Onsets
 
@@ -63,11 +64,6 @@ def lg_shares_of(
     # Machinery or tremor does not die away like an earthquake, but leaves the level far too high.
     foreseen = levels[0] * expected
     shares[:, judged >= LASTING_RATIO * foreseen] = 1.0
-    lg_shares = np.log10(_within(shares, *SHARE_LIMITS))
+    lg_shares = np.log10(within(shares, *SHARE_LIMITS))
     in_band, above = lg_shares[0], lg_shares[-1]
-    return np.asarray(in_band + OCTAVE_WEIGHT * _within(above - in_band, *OCTAVE_LIMITS_LG))
-
-
-def _within(values: Floats, low: float, high: float) -> Floats:
-    """Like ``np.clip``, whose checks cost more than the work on so few values."""
-    return np.asarray(np.minimum(np.maximum(values, low), high))
+    return np.asarray(in_band + OCTAVE_WEIGHT * within(above - in_band, *OCTAVE_LIMITS_LG))

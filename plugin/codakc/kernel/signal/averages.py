@@ -102,3 +102,8 @@ def median_difference(inside: Floats, outside: Floats) -> tuple[float, float]:
         for sigma, each in zip(spread, (inside, outside), strict=True)
     )
     return median(inside) - median(outside), MEDIAN_ERROR_RATIO * math.sqrt(variance)
+
+
+def within(values: Floats, low: float, high: Floats | float) -> Floats:
+    """Like ``np.clip``, whose checks cost more than the work on so few values."""
+    return np.asarray(np.minimum(np.maximum(values, low), high))

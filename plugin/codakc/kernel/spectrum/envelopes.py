@@ -10,6 +10,7 @@ import numpy as np
 from codakc.arrays import Complexes, Floats
 from codakc.calibration.spectrum.typecurves import LONGEST_CODA_S
 from codakc.kernel.quality.counts import find_count_flaws
+from codakc.kernel.signal.averages import within
 from codakc.kernel.signal.bands import BANDS, LEAST_SAMPLES_PER_CYCLE, Band, band_powers
 from codakc.kernel.signal.geometry import Ray
 from codakc.kernel.signal.joining import join_segments
@@ -259,7 +260,7 @@ def _noise(before_p: Floats, bands: Sequence[Band]) -> Floats:
     known_s, ages_s = known.sum(axis=1), known.cumsum(axis=1)
     mean, latest = (
         np.where(known & (ages_s <= length_s[:, None]), before_p[:, ::-1], 0.0).sum(axis=1)
-        / np.minimum(np.maximum(known_s, 1), length_s)
+        / within(known_s, 1, length_s)
         for length_s in (usual_s, least_s)
     )
     return np.where(known_s < least_s, np.nan, np.where(latest > 2 * mean, latest, mean))

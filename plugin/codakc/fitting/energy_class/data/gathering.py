@@ -22,7 +22,7 @@ STAND_IN_EXPONENT = 1.3
 STAND_IN_LG_PER_S = 0.004
 # Waves scattered in a plane, with no absorption: no coda falls more slowly.
 SLOWEST_EXPONENT = 0.5
-# The cut takes 60 % off the microseisms at 0.2 Hz. A higher one would weaken large earthquakes.
+# The cut takes 60 % off the microseisms at 0.2 Hz. A higher one weakens large earthquakes more.
 STEADY_READING = PeakReading(expected=True, low_cut_hz=0.3)
 
 log = logging.getLogger(__name__)

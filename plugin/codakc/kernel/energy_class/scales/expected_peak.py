@@ -1,7 +1,7 @@
 """The peak that a block of coda is expected to have, by random vibration theory.
 
 The largest swing of a block is a matter of chance. Its power and its number of swings rest on all
-its samples, and give the same double amplitude with half the variance.
+its samples, and give nearly the same double amplitude with less scatter.
 """
 
 import numpy as np
