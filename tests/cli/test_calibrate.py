@@ -2,11 +2,14 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from codakc import load_calibration
+from codakc.calibration.energy_class.model import PeakReading
+from codakc.fitting.energy_class.data.gathering import gather
 from codakc.simulate.files import write_archive
 from codakc.simulate.medium import Medium
 from codakc.simulate.model import Simulation
@@ -109,7 +112,12 @@ def test_a_file_with_the_published_peak_reading_keeps_it_when_extended(folder, t
     document["stations"] = [each for each in document["stations"] if each["codes"] != ["S03"]]
     (tmp_path / "less.json").write_text(json.dumps(document))
     write_archive(replace(SIMULATION, quakes=SIMULATION.quakes[:10], spoiled_share=0), tmp_path)
-    calibrate(*inputs(tmp_path), "--extend", tmp_path / "less.json", "-o", tmp_path / "more.json")
+    # A station's term is a difference, and would hardly show a wrong reading.
+    with patch("codakc.cli.calibrate.gather", wraps=gather) as gathering:
+        calibrate(
+            *inputs(tmp_path), "--extend", tmp_path / "less.json", "-o", tmp_path / "more.json"
+        )
+    assert gathering.call_args.args[1].calibration.scale("peak").reading == PeakReading()
     assert "reading" not in json.loads((tmp_path / "more.json").read_text())["scales"]["peak"]
     flags = f"--calibration={tmp_path / 'more.json'}", "--method=peak"
     residuals = [
