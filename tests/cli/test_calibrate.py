@@ -106,6 +106,13 @@ def test_an_unknown_station_does_not_count_until_it_is_added(folder, tmp_path):
     assert np.mean(np.subtract(added, others)) == pytest.approx(0, abs=0.03)
 
 
+def test_late_readings_count_less_unless_equal_weights_are_asked_for(folder, tmp_path):
+    assert load_calibration(folder / "net.json").scale("power").half_weight_s == 50
+    flags = "--method=power", "--no-report", "--equal-weights"
+    calibrate(*inputs(folder), "-o", tmp_path / "equal.json", *flags)
+    assert load_calibration(tmp_path / "equal.json").scale("power").half_weight_s is None
+
+
 def test_a_file_with_the_published_peak_reading_keeps_it_when_extended(folder, tmp_path):
     document = json.loads((folder / "net.json").read_text())
     assert document["scales"]["peak"].pop("reading")["expected"]
@@ -166,6 +173,7 @@ def test_one_event_is_refused_and_nothing_is_written(tmp_path):
         (["--reference=GR.NONE"], "--reference GR.NONE is not in the inventory"),
         (["--tie=Ks"], "the catalogue has 5 ML"),
         (["--extend=kamchatka", "--tie=ML"], "--tie belongs to a new fit"),
+        (["--extend=kamchatka", "--equal-weights"], "--equal-weights belongs to a new fit"),
         (["--shortest-window=-1"], "--shortest-window must be 0 to"),
         (["--report=/no/such/folder/page.html"], "cannot write /no/such/folder/page.html"),
     ],

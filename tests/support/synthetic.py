@@ -1,14 +1,24 @@
 """Records whose level is known from their formula: a 1.2 Hz tone under a decaying envelope."""
 
+import json
+
 import numpy as np
 
-from codakc import Channel, Origin, Picks, Record, Response, Segment, Site
+from codakc import Channel, Origin, Picks, Record, Response, Segment, Site, load_calibration
+from codakc.calibration.energy_class.reader import BUILT_IN
 
 ORIGIN = Origin(1.6e9, 52.7, 159.5, 30.0)
 SITE = Site("XX", "AAA", 53.0, 158.9)
 P_S, S_S = 10.0, 17.0
 PICKS = Picks(ORIGIN.time_s + P_S, ORIGIN.time_s + S_S)
 TONE_HZ = 1.2
+
+
+def kamchatka_with(tmp_path, **fields):
+    document = json.loads(BUILT_IN["kamchatka"].read_text())
+    document["scales"]["power"] |= fields
+    (file := tmp_path / "changed.json").write_text(json.dumps(document))
+    return load_calibration(file)
 
 
 def pendulum(period_s):

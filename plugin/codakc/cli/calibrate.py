@@ -31,7 +31,7 @@ from codakc.fitting.energy_class.data.envelopes import Gathered, Gatherer, Harve
 from codakc.fitting.energy_class.data.gathering import LATEST_S, STEADY_READING, gather, stand_in
 from codakc.fitting.energy_class.data.readings import TooLittleDataError
 from codakc.fitting.energy_class.extension import extend
-from codakc.fitting.energy_class.fit import Choices, ScaleFit, fit_scale
+from codakc.fitting.energy_class.fit import HALF_WEIGHT_S, Choices, ScaleFit, fit_scale
 from codakc.fitting.energy_class.provenance import assemble
 from codakc.fitting.energy_class.solution import NETWORK
 from codakc.fitting.energy_class.summary import scale_lines, station_lines
@@ -44,6 +44,9 @@ from codakc.settings import Settings
 from codakc.textfiles import whole_file
 
 SETTINGS = ("min_snr", "s_lag_factor", "gain_only")
+NEW_FIT_FLAGS = (
+    "name", "reference", "tie", "zone_file", "shortest_window", "equal_weights", "report", "spectra"
+)  # fmt: skip
 
 log = logging.getLogger(__name__)
 
@@ -73,6 +76,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="S",
         help="the least length of a full window; default: 15 s for power, 20 s for peak",
+    )
+    add(
+        "--equal-weights",
+        action="store_true",
+        help="let the late coda of a full window count as much as the early coda",
     )
     add("--extend", metavar="FILE", help="add new stations to this calibration; move nothing")
     add(
@@ -233,13 +241,14 @@ def _choices(arguments: argparse.Namespace, archive: Archive) -> Choices:
         zones=zones,
         s_lag_factor=arguments.s_lag_factor,
         shortest_window_s=arguments.shortest_window,
+        half_weight_s=None if arguments.equal_weights else HALF_WEIGHT_S,
     )
 
 
 def _calibration_to_extend(arguments: argparse.Namespace) -> Calibration | None:
     if arguments.extend is None:
         return None
-    for flag in ("name", "reference", "tie", "zone_file", "shortest_window", "report", "spectra"):
+    for flag in NEW_FIT_FLAGS:
         if getattr(arguments, flag):
             raise InputError(f"--{flag.replace('_', '-')} belongs to a new fit, not to --extend")
     return load_calibration(arguments.extend)

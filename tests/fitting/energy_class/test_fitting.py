@@ -85,20 +85,22 @@ def test_the_errors_of_the_terms_are_their_real_errors():
 
 
 def test_variances_and_delta_comp_on_the_peak_scale():
-    network = Network(events=60, reading_sigma=0.1, component_sigma=0.05, station_sigma=0.08)
-    fit = fitted(network, "peak")
-    errors = fit.scaled.scale.errors
-    planted = 1.6 * np.array([0.1, 0.05, 0.08])
-    assert [errors.reading, errors.component, errors.station] == pytest.approx(planted, rel=0.12)
+    sigmas = {"reading_sigma": 0.1, "component_sigma": 0.05, "station_sigma": 0.08}
+    fit, *others = (fitted(Network(events=60, seed=seed, **sigmas), "peak") for seed in range(6))
+    errors = [each.scaled.scale.errors for each in (fit, *others)]
+    found = np.mean([(each.reading, each.component, each.station) for each in errors], axis=0)
+    assert found == pytest.approx(1.6 * np.array([*sigmas.values()]), rel=0.08)
     assert fit.scaled.scale.delta_comp == pytest.approx(-1.6 * 0.12, abs=0.015)
     assert terms(fit, "delta_comp") == pytest.approx(-1.6 * 0.12, abs=0.05)
     assert fit.scaled.scale.curve("network").lg_amplitude(np.array([100.0])) == pytest.approx(0)
 
 
-def test_held_out_scatter_is_that_of_the_planted_variances():
+@pytest.mark.parametrize(("half_weight_s", "worth_readings"), [(None, 10), (50, 8.3), (10, 3.0)])
+def test_held_out_scatter_is_that_of_the_planted_variances(half_weight_s, worth_readings):
     network = Network(lengths_s=(100, 101))
-    scatter = fitted(network).scatter
-    assert scatter["full"].sigma == pytest.approx(np.hypot(0.03, 0.07 / 10**0.5), rel=0.12)
+    scatter = fitted(network, half_weight_s=half_weight_s).scatter
+    expected = np.hypot(0.03, 0.07 / worth_readings**0.5)
+    assert scatter["full"].sigma == pytest.approx(expected, rel=0.12)
     assert scatter["before"].sigma == pytest.approx(np.std(network.lg_sites, ddof=1), rel=0.1)
 
 
@@ -178,13 +180,31 @@ def test_neighbouring_stations_lend_each_other_their_path_terms():
     assert rises[deaf] - np.mean(rises) > 0.5 * (planted[deaf] - planted.mean())
 
 
-@pytest.mark.parametrize(("reading_sigma", "expected_s"), [(0.03, 20), (0.07, 33), (0.15, 50)])
+@pytest.mark.parametrize(
+    ("reading_sigma", "half_weight_s", "expected_s"),
+    [(0.03, 50, 20), (0.06, 50, 28), (0.06, None, 41), (0.15, 50, 50)],
+)
 def test_the_rougher_the_coda_the_more_must_come_before_a_second_earthquake(
-    reading_sigma, expected_s
+    reading_sigma, half_weight_s, expected_s
 ):
-    """The mean of n of 14 readings differs from that of all by σ (1 / n - 1 / 14)^0.5."""
-    fit = fitted(Network(reading_sigma=reading_sigma, lengths_s=(140, 141)))
+    """Two means differ by σ times the norm of their weights' difference. This must stay 0.025."""
+    network = Network(reading_sigma=reading_sigma, lengths_s=(140, 141))
+    fit = fitted(network, half_weight_s=half_weight_s)
     assert fit.scaled.scale.shortest_cut_window_s == pytest.approx(expected_s, abs=4)
+
+
+def test_weights_steady_a_cut_window_where_events_decay_differently():
+    def shape(lapse_s, origin, *_):
+        return coda(lapse_s) + 0.0007 * (-1) ** (origin.time_s // 86400) * (lapse_s - 100)
+
+    def shortest_s(half_weight_s):
+        network = Network(shape=shape, reading_sigma=0.02, lengths_s=(140, 141))
+        return fitted(network, half_weight_s=half_weight_s).scaled.scale.shortest_cut_window_s
+
+    # These slopes err by 0.025 where the middles of two windows lie 35 s apart. The whole
+    # window's middle is at 70 s with equal weights, and at 45 s with falling ones.
+    assert shortest_s(None) == 50
+    assert shortest_s(50) < 30
 
 
 def test_a_station_with_few_events_gives_a_less_certain_class():

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from codakc import Settings
 from testbed.holdout import held_out, kept_share, scatter, undisturbed
@@ -15,10 +16,13 @@ def test_held_out_events_agree_without_a_flag(data, tmp_path):
     assert kept_share(undisturbed(events, folder)) >= 0.95
 
 
-def test_a_second_earthquake_is_caught_in_the_window_that_a_calibration_chooses(data, tmp_path):
+@pytest.mark.parametrize(("shifts", "least_alone"), [(None, 0.975), ((0.2, 1.0), 0.94)])
+def test_a_second_earthquake_is_caught_in_the_window_that_a_calibration_chooses(
+    data, tmp_path, shifts, least_alone
+):
     folder = data / "ridgecrest-2019"
     settings = calibrated(folder, tmp_path, Settings())
-    trials = run_pairs(folder, DEVELOPMENT + RESERVED, 42, settings, shifts=(0.2, 1.0))
+    trials = run_pairs(folder, DEVELOPMENT + RESERVED, 42, settings, shifts)
     assert len(trials) > 50
-    assert np.mean([each.right_in_network for each in trials]) >= 0.95
-    assert np.mean([each.right_alone for each in trials]) >= 0.9
+    assert np.mean([each.right_in_network for each in trials]) >= 0.99
+    assert np.mean([each.right_alone for each in trials]) >= least_alone

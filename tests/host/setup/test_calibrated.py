@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import trim_mean
 
 from codakc.host.setup.installation import Installation
+from testbed.bulletins import Bulletin
 from testbed.commands import codakc, inputs
 from testbed.databases import wait_for
 from testbed.live import running
@@ -57,6 +58,20 @@ def test_the_host_takes_the_recorded_window(host, ridgecrest, fitted, module, to
     # scmag takes the mean of the middle half, in which a station at either edge counts in part.
     middle_half = trim_mean(np.repeat([*expected.values()], 4), 0.25)
     assert bulletin.network()["Kc"] == pytest.approx(middle_half, abs=tolerance)
+
+
+def test_scmag_moves_a_weighted_window_to_another_origin(host, quake, fitted):
+    assert bind(host, fitted, "--apply").status == 0
+    before = host.process(quake, ["sccoda"]).bulletin
+    stored, earlier = before.amplitudes("Ac100"), {"time": quake.time - 1}
+    assert all("/half=50/" in each.xml for each in stored.values())
+    parameters = quake.write(*(each.xml for each in stored.values()), quake.origin(**earlier))
+    after = Bulletin(host.offline("scmag", parameters, quake.inventory)[0]).stations("Kc")
+    flag = f"--calibration={fitted}"
+    start_s, end_s = quake.command_line(flag)["CI.MPM"]["window"]
+    fresh = quake.command_line(flag, "--lapse", start_s + 1, end_s + 1, **earlier)["CI.MPM"]
+    assert after["CI.MPM"] == pytest.approx(fresh["kc"], abs=0.001)
+    assert after["CI.MPM"] - before.stations("Kc")["CI.MPM"] > 0.015
 
 
 def test_bind_restarts_a_running_scmag_and_starts_sccoda(host, inventory, fitted):

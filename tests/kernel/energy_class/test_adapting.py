@@ -1,24 +1,15 @@
 """The recorded window, short windows, late peaks, missing noise, and the calibrated ranges."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from codakc import Settings, load_calibration, measure_event, measure_record
-from codakc.calibration.energy_class.reader import BUILT_IN
+from codakc import Settings, measure_event, measure_record
 from codakc.errors import InputError
 from testbed.mixing import RESERVED
 from testbed.records import only, read_event, with_counts
-from tests.support.synthetic import ORIGIN, SITE, coda_rms_m_s, tone_record
-
-
-def kamchatka_with(tmp_path, **fields):
-    document = json.loads(BUILT_IN["kamchatka"].read_text())
-    document["scales"]["power"] |= fields
-    (file := tmp_path / "changed.json").write_text(json.dumps(document))
-    return load_calibration(file)
+from tests.support.synthetic import ORIGIN, SITE, coda_rms_m_s, kamchatka_with, tone_record
 
 
 @pytest.mark.parametrize(

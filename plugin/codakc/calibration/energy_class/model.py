@@ -14,6 +14,7 @@ from codakc.kernel.signal.geometry import distance_km
 from codakc.kernel.signal.records import Origin, Site
 
 SAME_SITE_KM = 15.0
+LEAST_HALF_WEIGHT_S = 10.0
 OUTSIDE_CALIBRATED = "outside_calibrated_"
 
 
@@ -75,7 +76,7 @@ class Errors:
     site: float
 
     def sigma(
-        self, readings: int, components: int, stations: int = 1, *, corrected: bool = True
+        self, readings: float, components: int, stations: int = 1, *, corrected: bool = True
     ) -> float:
         """σ² = (σst² + (σcomp² + σreading² / N) / M) / Nst (Lemzikov & Gusev 1989)."""
         variance = self.station**2 + (self.component**2 + self.reading**2 / readings) / components
@@ -144,6 +145,7 @@ class Scale:
     """The power or the peak scale. Only power has a band; peak has its seismograph.
 
     ``window`` is the one that did best on held-out events; older files have none.
+    A reading that starts ``half_weight_s`` into a full window counts half; None weighs all alike.
     """
 
     curves: Mapping[str, Curve]
@@ -156,6 +158,7 @@ class Scale:
     window: str | None = None
     shortest_full_window_s: float = 0.0
     shortest_cut_window_s: float = 0.0
+    half_weight_s: float | None = None
     calibrated: Ranges | None = None
     path_nodes: PathNodes | None = None
     delta_comp: float = 0.0

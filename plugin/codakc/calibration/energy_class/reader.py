@@ -16,6 +16,7 @@ from codakc.calibration.energy_class.curves import (
     curve_from_window_polynomial,
 )
 from codakc.calibration.energy_class.model import (
+    LEAST_HALF_WEIGHT_S,
     Calibration,
     CodaStart,
     DepthStep,
@@ -161,6 +162,7 @@ def _scale(name: str, entry: Field) -> Scale:
             path_nodes=_path_nodes(entry["path_nodes"]) if entry["path_nodes"] else None,
             shortest_full_window_s=entry["shortest_full_window_s"].number(0.0, least=0),
             shortest_cut_window_s=entry["shortest_cut_window_s"].number(0.0, least=0),
+            half_weight_s=_half_weight_s(entry["half_weight_s"]),
             delta_comp=entry["delta_comp"].number(0.0),
             depth_steps=tuple(sorted(steps, key=lambda step: step.from_km)),
             small_event_slopes=tuple(sorted(slopes)),
@@ -176,6 +178,10 @@ def _reading(entry: Field) -> PeakReading:
         if not 0 <= low_cut_hz <= HIGHEST_LOW_CUT_HZ:
             raise entry["low_cut_hz"].error(f"must be 0 to {HIGHEST_LOW_CUT_HZ:g} Hz")
         return PeakReading(expected=entry["expected"].flag(), low_cut_hz=low_cut_hz)
+
+
+def _half_weight_s(entry: Field) -> float | None:
+    return entry.number(least=LEAST_HALF_WEIGHT_S) if entry else None
 
 
 def _window(entry: Field) -> str:

@@ -42,6 +42,7 @@ def _scale(scale: Scale) -> dict[str, Any]:
         "calibrated": scale.calibrated,
         "shortest_full_window_s": scale.shortest_full_window_s,
         "shortest_cut_window_s": scale.shortest_cut_window_s or None,
+        "half_weight_s": scale.half_weight_s,
         "errors": scale.errors,
         "delta_comp": scale.delta_comp,
         "depth_steps": scale.depth_steps,

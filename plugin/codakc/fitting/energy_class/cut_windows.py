@@ -10,8 +10,8 @@ from codakc.fitting.energy_class.solution import Solution
 from codakc.kernel.energy_class.scales.blocks import BLOCK_S
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 
-# In class units. At this length, 93 % of the cut windows stay within 0.1 of the whole one.
-MOST_CUT_SIGMA = 0.055
+# In class units. At this length, 99 % of the cut windows stay within 0.1 of the whole one.
+MOST_CUT_SIGMA = 0.04
 READINGS = (2, 3, 4, 5)
 LEAST_ENVELOPES = 10
 
@@ -19,11 +19,11 @@ LEAST_ENVELOPES = 10
 def shortest_cut_window_s(solution: Solution) -> float:
     """Found by cutting the clean windows of the archive, within the lengths that are tried."""
     readings, values = solution.decay.reduce(solution.readings)
-    whole = readings.envelope_means(values)
+    whole = readings.weighted_means(values)
     sigmas = []
     for count in READINGS:
         first, longer = readings.places < count, readings.sizes > count
-        shifts = (readings.where(first).envelope_means(values[first]) - whole)[longer]
+        shifts = (readings.where(first).weighted_means(values[first]) - whole)[longer]
         # Where hardly any coda lasts longer, a cut costs nothing.
         sigmas.append(np.sqrt(np.mean(shifts**2)) if len(shifts) >= LEAST_ENVELOPES else 0.0)
     rising = CLASS_PER_LG_AMPLITUDE * np.maximum.accumulate(sigmas[::-1])

@@ -65,8 +65,9 @@ def extend(
 
 
 def _new_stations(old: Calibration, gathered: Gathered) -> list[StationFit]:
-    readings = gathered.readings
-    name, scale = readings.scale_name, old.scale(readings.scale_name)
+    name = gathered.readings.scale_name
+    scale = old.scale(name)
+    readings = replace(gathered.readings, half_weight_s=scale.half_weight_s)
     terms = dict(enumerate(old.station_term(site, name) for site in readings.sites))
     # A station with a curve of its own, or one that is excluded, is neither measure nor newcomer.
     plain = {

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -135,4 +135,4 @@ def _plain_levels(readings: Readings, values: Floats) -> Levels:
 
 def _in_paper_window(readings: Readings, values: Floats) -> tuple[Readings, Floats]:
     early = readings.places < METHODS[readings.scale_name].paper_length_s / BLOCK_S
-    return readings.where(early), values[early]
+    return replace(readings.where(early), half_weight_s=None), values[early]

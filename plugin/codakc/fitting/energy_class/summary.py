@@ -17,6 +17,8 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     yield f"  window    {scale.window}, unless the setting window says otherwise"
     if scale.shortest_full_window_s:
         yield f"            a full window needs {scale.shortest_full_window_s:g} s of clean coda"
+    if scale.half_weight_s:
+        yield f"            readings count half from {scale.half_weight_s:g} s into a full window"
     cut_s = scale.shortest_cut_window_s
     yield f"            a second earthquake must leave {cut_s:g} s of a full window"
     for zone, shape in solution.decay.shapes.items():

@@ -10,8 +10,8 @@ from codakc.arrays import Floats
 from codakc.errors import InputError
 from codakc.kernel.energy_class.components import Component
 from codakc.kernel.energy_class.plan import Plan
-from codakc.kernel.energy_class.results import Amplitude, Reduction
-from codakc.kernel.energy_class.scales.blocks import BLOCK_S, block_count, block_edges_s
+from codakc.kernel.energy_class.results import Amplitude, Reduction, Weighting
+from codakc.kernel.energy_class.scales.blocks import BLOCK_S, block_count, block_edges_s, block_mean
 from codakc.kernel.energy_class.scales.methods import lg_reduction, reading_edges_s
 from codakc.kernel.energy_class.screening import Screening
 from codakc.kernel.energy_class.windows import check_chosen_window, choose_coda_window
@@ -46,10 +46,13 @@ def read_amplitude(
 
     parts_s = _component_parts(window_s, len(components), plan.window)
     one_peak = plan.settings.method != "power" and plan.settings.peak_reading != "average"
-    lg_levels = [
-        mean_of(read(number, np.array(part) if one_peak else reading_edges_s(plan.method, part)))
-        for number, part in enumerate(parts_s)
-    ]
+    half_weight_s = None if one_peak else plan.half_weight_s
+
+    def read_part(number: int, part_s: Span) -> float:
+        edges_s = np.array(part_s) if one_peak else reading_edges_s(plan.method, part_s)
+        return block_mean(read(number, edges_s), half_weight_s)
+
+    lg_levels = [read_part(number, part_s) for number, part_s in enumerate(parts_s)]
     amplitude = Amplitude(
         ac100=10 ** (sum(lg_levels) / len(lg_levels)),
         window_s=window_s,
@@ -62,6 +65,7 @@ def read_amplitude(
             readings=1 if one_peak else block_count(parts_s[0]),
             components=len(components),
             horizontals=sum(not part.vertical for part in components),
+            weighting=_weighting(half_weight_s, window_s, plan),
         ),
     )
     # Several components are always read in blocks, to be compared.
@@ -70,7 +74,7 @@ def read_amplitude(
 
     edges_s = block_edges_s(window_s)
     lg_blocks = np.array([read(number, edges_s) for number in range(len(components))])
-    lg_components = [mean_of(row) for row in lg_blocks]
+    lg_components = [block_mean(row, half_weight_s) for row in lg_blocks]
     _require_agreement(components, lg_components)
     codes = [part.code for part in components]
     return replace(
@@ -88,9 +92,14 @@ def reduce_again(ac100: float, old: Reduction, window_s: Span, plan: Plan) -> Am
             f"the amplitude was measured at {old.band_hz} Hz, "
             f"and calibration {plan.calibration.name} is for {plan.scale.band_hz} Hz"
         )
-    new = replace(old, zone=plan.zone, lg_level=lg_reduction(plan.method, plan.curve, window_s))
+    new = replace(
+        old,
+        zone=plan.zone,
+        lg_level=lg_reduction(plan.method, plan.curve, window_s),
+        weighting=_weighting(old.half_weight_s, window_s, plan),
+    )
     return Amplitude(
-        ac100=ac100 * 10 ** (old.lg_level - new.lg_level),
+        ac100=ac100 * 10 ** (old.lg_measured_level - new.lg_measured_level),
         window_s=window_s,
         snr=math.nan,
         reduction=new,
@@ -105,6 +114,12 @@ def direct_amplitude(screening: Screening) -> float | None:
         return None
     samples = component.motion.between(start_s, end_s)
     return float(np.abs(samples).max()) if len(samples) else None
+
+
+def _weighting(half_weight_s: float | None, window_s: Span, plan: Plan) -> Weighting | None:
+    if half_weight_s is None:
+        return None
+    return Weighting(half_weight_s, lg_reduction(plan.method, plan.curve, window_s, half_weight_s))
 
 
 def _require_agreement(components: Sequence[Component], lg_levels: list[float]) -> None:

@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from codakc.calibration.energy_class.model import LEAST_HALF_WEIGHT_S
 from codakc.errors import InputError
-from codakc.kernel.energy_class.results import UNITS, Reduction, StationResult
+from codakc.kernel.energy_class.results import UNITS, Reduction, StationResult, Weighting
 
 FORMAT_VERSION = 1
 _STAMP = re.compile(r"/sent=(\d+\.\d+)")
@@ -54,6 +56,8 @@ def encode(reduction: Reduction) -> str:
     }
     if reduction.band_hz is not None:
         parts["band"] = "{!r}-{!r}".format(*reduction.band_hz)
+    if weighting := reduction.weighting:
+        parts |= {"half": f"{weighting.half_weight_s:g}", "weighted": f"{weighting.lg_level:.5f}"}
     return "/".join([f"codakc/{FORMAT_VERSION}", *(f"{key}={parts[key]}" for key in parts)])
 
 
@@ -97,6 +101,7 @@ def decode(method_id: str) -> Reduction:
             readings=int(parts["readings"]),
             components=int(parts["components"]),
             horizontals=int(parts["horizontals"]),
+            weighting=_weighting(parts),
         )
         counts = (reduction.readings, reduction.components)
         if reduction.method in UNITS and math.isfinite(reduction.lg_level) and min(counts) > 0:
@@ -104,3 +109,12 @@ def decode(method_id: str) -> Reduction:
     except (ValueError, LookupError):
         pass
     raise InputError(f"the amplitude's methodID is damaged: {method_id!r}")
+
+
+def _weighting(parts: Mapping[str, str]) -> Weighting | None:
+    if "half" not in parts and "weighted" not in parts:
+        return None
+    half_weight_s, lg_level = float(parts["half"]), float(parts["weighted"])
+    if not (half_weight_s >= LEAST_HALF_WEIGHT_S and math.isfinite(lg_level)):
+        raise ValueError
+    return Weighting(half_weight_s, lg_level)

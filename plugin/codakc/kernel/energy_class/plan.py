@@ -50,6 +50,11 @@ class Plan:
         return self.scale.window_for(self.settings.window)
 
     @property
+    def half_weight_s(self) -> float | None:
+        """The published window is read as published, with equal weights."""
+        return self.scale.half_weight_s if self.window == "full" else None
+
+    @property
     def min_snr(self) -> float:
         chosen = self.settings.min_snr
         return self.method.default_min_snr if chosen is None else chosen

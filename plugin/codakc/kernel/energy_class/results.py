@@ -10,11 +10,19 @@ from codakc.kernel.signal.traces import Flaw
 UNITS = {"power": "m/s", "peak": "m", "peak3c": "m"}
 
 
+@dataclass(frozen=True)
+class Weighting:
+    """Late blocks counted less. ``lg_level`` is lg of the level so weighted over Ac100."""
+
+    half_weight_s: float
+    lg_level: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reduction:
     """How a window became Ac100: enough to undo that, and to do it again for another origin.
 
-    ``lg_level`` is lg of the window's level over Ac100.
+    ``lg_level`` is lg of the window's level over Ac100, with equal weights for the blocks.
     """
 
     method: str
@@ -24,6 +32,16 @@ class Reduction:
     readings: int
     components: int
     horizontals: int
+    weighting: Weighting | None = None
+
+    @property
+    def half_weight_s(self) -> float | None:
+        return self.weighting.half_weight_s if self.weighting else None
+
+    @property
+    def lg_measured_level(self) -> float:
+        """Adding this to lg Ac100 gives a level that no origin changes."""
+        return self.weighting.lg_level if self.weighting else self.lg_level
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from codakc.calibration.energy_class.curves import PAPER_WINDOW_S
 from codakc.calibration.energy_class.model import Scale
 from codakc.kernel.energy_class.plan import Plan
 from codakc.kernel.energy_class.results import Amplitude, StationClass
+from codakc.kernel.energy_class.scales.blocks import effective_count
 from codakc.kernel.signal.reasons import Reason, RejectionError
 
 CLASS_PER_LG_POWER = 0.8
@@ -59,7 +60,8 @@ def classify(amplitude: Amplitude, plan: Plan) -> StationClass:
         kc = _allow_for_faster_decay(kc, sum(amplitude.window_s) / 2, scale)
     if scale.calibrated:
         notes += scale.calibrated.notes(plan.depth_km, plan.distance_km, kc)
-    sigma = scale.errors.sigma(reduction.readings, reduction.components, corrected=corrected)
+    readings = effective_count(reduction.readings, reduction.half_weight_s)
+    sigma = scale.errors.sigma(readings, reduction.components, corrected=corrected)
     if plan.term and plan.term.added_sigma:
         sigma = math.hypot(sigma, plan.term.added_sigma)
     if reduction.method == "power":

@@ -13,7 +13,6 @@ from codakc.kernel.signal.traces import Flaw
 
 WHOLE_WINDOW_S = 30.0
 SHORTEST_REST_S = 15.0
-LONE_CUT_WINDOW_S = 35.0
 # Below this ratio of powers, subtracting an earlier event as noise costs over 0.1 in class.
 TRUSTED_SNR = 4.0
 
@@ -125,7 +124,7 @@ def _before_other_events(window_s: Span, screening: Screening) -> Span:
     least_s = max(plan.shortest_s, SHORTEST_REST_S)
     # One station cannot tell whether the others are cut too; the vote may ask for more.
     is_full = plan.window == "full"
-    cut_s = min(plan.scale.shortest_cut_window_s, LONE_CUT_WINDOW_S) if is_full else 0.0
+    cut_s = min(plan.scale.shortest_cut_window_s, WHOLE_WINDOW_S) if is_full else 0.0
     if any(onset.certain and onset.lapse_s < window_s[0] + cut_s for onset in onsets):
         least_s = max(least_s, cut_s)
     for onset in onsets:

@@ -10,7 +10,7 @@ from codakc.arrays import Flags, Floats, Integers
 from codakc.calibration.energy_class.model import PeakReading
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.habits import Habits
-from codakc.kernel.energy_class.scales.blocks import BLOCK_S
+from codakc.kernel.energy_class.scales.blocks import BLOCK_S, block_weights
 from codakc.kernel.energy_class.scales.methods import METHODS
 from codakc.kernel.signal.averages import group_means
 from codakc.kernel.signal.records import Origin, Site
@@ -54,6 +54,7 @@ class Readings:
     lg_amplitudes: Floats
     habits: Mapping[Site, Habits] = field(default_factory=dict)
     reading: PeakReading = field(default_factory=PeakReading)
+    half_weight_s: float | None = None
 
     @cached_property
     def times_s(self) -> Floats:
@@ -69,6 +70,17 @@ class Readings:
         """Each reading's place in its envelope, from 0."""
         firsts = np.cumsum(self.sizes) - self.sizes
         return np.asarray(np.arange(len(self.envelope)) - firsts[self.envelope])
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Each reading's weight in the level of its envelope."""
+        return block_weights(self.places, self.half_weight_s)
+
+    @cached_property
+    def effective_sizes(self) -> Floats:
+        """How many readings of equal weight each envelope's level is worth."""
+        sums, squares = (np.bincount(self.envelope, self.weights**power) for power in (1, 2))
+        return np.asarray(sums**2 / squares)
 
     @cached_property
     def record(self) -> Integers:
@@ -99,6 +111,10 @@ class Readings:
         """The plain mean of each envelope's values."""
         return group_means(self.envelope, values, np.ones(len(values)), len(self.event))
 
+    def weighted_means(self, values: Floats) -> Floats:
+        """The mean of each envelope's values, with the weights of a full window."""
+        return group_means(self.envelope, values, self.weights, len(self.event))
+
     def envelope_levels(self, values: Floats) -> Floats:
         """Each envelope's lg Ac100 from those of its readings, as the kernel takes it.
 
@@ -108,7 +124,7 @@ class Readings:
         in_one_piece = [method.in_one_piece(size * BLOCK_S) for size in self.sizes.tolist()]
         seen = self.envelope_means(100**self.lg_amplitudes)
         expected = self.envelope_means(100 ** (self.lg_amplitudes - values))
-        return np.where(in_one_piece, 0.5 * np.log10(seen / expected), self.envelope_means(values))
+        return np.where(in_one_piece, 0.5 * np.log10(seen / expected), self.weighted_means(values))
 
     def where(self, kept: Flags) -> "Readings":
         """Some of the readings. Envelopes are numbered anew; events and stations are not."""

@@ -70,7 +70,7 @@ def record_levels(readings: Readings, lg_envelopes: Floats) -> Levels:
         event=readings.of_records(readings.event),
         station=readings.of_records(readings.station),
         lg_ac100=np.bincount(readings.record, lg_envelopes) / components,
-        readings=np.bincount(readings.record, readings.sizes) / components,
+        readings=np.bincount(readings.record, readings.effective_sizes) / components,
         components=components,
     )
 
@@ -93,5 +93,5 @@ def component_sigma(
         return 0.0
     residuals = (lg_envelopes - levels.lg_ac100[readings.record])[several]
     total = clipped_sigma(residuals * np.sqrt(counts[several] / (counts[several] - 1)))
-    explained = lg_reading**2 * np.mean(1 / readings.sizes[several])
+    explained = lg_reading**2 * np.mean(1 / readings.effective_sizes[several])
     return float(np.sqrt(max(total**2 - explained, 0.0)))

@@ -6,11 +6,10 @@ import numpy as np
 
 from codakc.arrays import Floats
 from codakc.calibration.energy_class.curves import Curve
-from codakc.kernel.energy_class.scales.blocks import block_edges_s
+from codakc.kernel.energy_class.scales.blocks import block_edges_s, block_mean
 from codakc.kernel.energy_class.scales.expected_peak import ExpectedPeak
 from codakc.kernel.energy_class.scales.peak import Peak
 from codakc.kernel.energy_class.scales.power import Power
-from codakc.kernel.signal.averages import mean_of
 from codakc.kernel.signal.records import Span
 from codakc.kernel.signal.traces import Trace
 
@@ -49,6 +48,8 @@ def reading_edges_s(method: Method, window_s: Span) -> Floats:
     return block_edges_s(window_s)
 
 
-def lg_reduction(method: Method, curve: Curve, window_s: Span) -> float:
+def lg_reduction(
+    method: Method, curve: Curve, window_s: Span, half_weight_s: float | None = None
+) -> float:
     """lg of the window's level over Ac100. Adding it to lg Ac100 undoes the reduction."""
-    return mean_of(method.lg_reductions(curve, reading_edges_s(method, window_s)))
+    return block_mean(method.lg_reductions(curve, reading_edges_s(method, window_s)), half_weight_s)
