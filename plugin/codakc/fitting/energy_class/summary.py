@@ -18,7 +18,7 @@ def scale_lines(name: str, fit: ScaleFit) -> Iterator[str]:
     if scale.shortest_full_window_s:
         yield f"            a full window needs {scale.shortest_full_window_s:g} s of clean coda"
     if scale.half_weight_s:
-        yield f"            readings count half from {scale.half_weight_s:g} s into a full window"
+        yield f"            late readings count less: half after {scale.half_weight_s:g} s"
     cut_s = scale.shortest_cut_window_s
     yield f"            a second earthquake must leave {cut_s:g} s of a full window"
     for zone, shape in solution.decay.shapes.items():
