@@ -6,10 +6,12 @@ import time
 
 import pytest
 
+from codakc.host.setup.installation import Installation
 from testbed.databases import server_program, wait_for
 from testbed.feeds import cut_into_records
 from testbed.locator import POOR_ORIGINS, command_line, continuous
 from testbed.quakes import REFUSED
+from testbed.relay import relaying
 from testbed.seedlink import serving
 
 
@@ -99,6 +101,30 @@ def test_an_analysts_work_is_never_touched(host, system_for, replay, expected, t
         assert system.result("judged/first") == before[1]
         others = system.result("measured/true").stations | {"CI.CLC": expected.expected["CI.CLC"]}
         assert others == expected
+
+
+def test_a_connection_that_breaks_within_a_message_costs_no_event(
+    host, system_for, replay, expected
+):
+    """sccoda runs as a daemon here, and has no backlog that could find the missed event."""
+    missed, later = replay("missed"), replay("later", 1)
+    control = Installation(host.root).control
+    with system_for(missed, later, modules=("scmag", "scevent")) as system:
+        with relaying(system.port) as relay:
+            host.configure("sccoda", f"connection.server = {relay.url}", "codakc.backlog = 0")
+            try:
+                control("start", "sccoda")
+                wait_for(lambda: "Add sccoda to LOCATION" in system.log("scmaster"), "sccoda")
+                relay.break_at = b"D:EVENT"
+                system.locate(missed.picks(), missed.origin())
+                wait_for_class(system, "missed/true", expected)
+                assert relay.break_at is None
+                system.locate(later.picks(), later.origin())
+                wait_for_class(system, "later/true", expected)
+                assert "is running" in control("status", "sccoda").stdout
+            finally:
+                control("stop", "sccoda")
+        assert "is not running" in control("status", "sccoda").stdout
 
 
 def test_what_sccoda_or_scmag_missed_is_made_up(system_for, replay, expected):

@@ -1,6 +1,7 @@
 """The SeisComP module: its options, its messages and its ways to run."""
 
 import logging
+import math
 import shutil
 import sys
 import time
@@ -28,6 +29,7 @@ from codakc.host.sccoda.logs import log_to_host
 from codakc.host.sccoda.moments.product import MomentProduct
 from codakc.host.sccoda.options import read_module_options
 from codakc.host.sccoda.pages import Pages
+from codakc.host.sccoda.restart import missed_since_s, restart
 from codakc.host.sccoda.schedule import Schedule
 from codakc.host.sccoda.stores import ParameterFile, RunningSystem
 from codakc.host.sccoda.task import Product, Task
@@ -54,7 +56,7 @@ class Sccoda(client.Application):  # type: ignore[misc]
         self.setPrimaryMessagingGroup("AMPLITUDE")
         for group in SUBSCRIPTIONS:
             self.addMessagingSubscription(group)
-        self._missed_since_s: float | None = None
+        self._missed_since_s = missed_since_s()
         self._changed_origins: set[str] = set()
 
     def createCommandLineDescription(self) -> None:  # noqa: N802
@@ -113,14 +115,16 @@ class Sccoda(client.Application):  # type: ignore[misc]
         self._disconnected_time_s = time.time()
 
     def handleReconnect(self) -> None:  # noqa: N802
-        since_s = self._disconnected_time_s - DISCONNECT_MARGIN_S
-        self._missed_since_s = min(since_s, self._missed_since_s or since_s)
+        log.warning("the connection to scmaster was lost; starting anew, to make up for it")
+        self._note_missed(self._disconnected_time_s - DISCONNECT_MARGIN_S)
+        self._cleanup.close()
+        restart(self._missed_since_s)
 
     def handleTimeout(self) -> None:  # noqa: N802
         try:
-            if self._missed_since_s is not None:
+            if self._missed_since_s < math.inf:
                 self._schedule.catch_up(self._database.events_since(self._missed_since_s))
-                self._missed_since_s = None
+                self._missed_since_s = math.inf
             for origin_id in sorted(self._changed_origins):
                 for event_id in self._database.events_preferring(origin_id):
                     self._schedule.notice(event_id)
@@ -128,6 +132,9 @@ class Sccoda(client.Application):  # type: ignore[misc]
         except DatabaseError as error:
             log.warning("%s; trying again", error)
         self._step(self._schedule)
+
+    def _note_missed(self, since_s: float) -> None:
+        self._missed_since_s = min(self._missed_since_s, since_s)
 
     def _step(self, schedule: Schedule) -> None:
         schedule.step(time.time())
@@ -186,7 +193,7 @@ class Sccoda(client.Application):  # type: ignore[misc]
             self.connection().syncOutbox()
             return succeeded
         if self._options.backlog_h:
-            self._missed_since_s = time.time() - 3600 * self._options.backlog_h
+            self._note_missed(time.time() - 3600 * self._options.backlog_h)
         self.enableTimer(1)
         return bool(super().run())
 
