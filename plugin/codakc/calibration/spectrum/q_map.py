@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
 
-from codakc.arrays import Floats
+from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.grid import (
+    POINTS_PER_RAY,
     Frame,
     great_circles,
-    interpolated,
+    neighbours,
     ray_ends,
     read_tables,
 )
@@ -54,9 +56,8 @@ class MappedPath:
         return np.asarray(per_km * coherent_km * np.sqrt(np.maximum(variances, 0.0)))
 
     def _along(self, table: Floats, ends: Floats, outside: float) -> tuple[Floats, Floats]:
-        points, lengths_km = great_circles(ends)
-        values = interpolated(table, *self.frame.places(points, table.shape), outside)
-        return values.mean(axis=1), lengths_km
+        nodes, shares, lengths_km = _crossings(self.frame, table.shape, ends.tobytes())
+        return outside + ((table.ravel() - outside)[nodes] * shares).sum(axis=1), lengths_km
 
     @classmethod
     def read(cls, field: Field) -> "MappedPath":
@@ -72,6 +73,17 @@ class MappedPath:
             field["spread"].number(least=0),
             field["correlation_km"].number(least=LEAST_KM),
         )
+
+
+@lru_cache(maxsize=1)
+def _crossings(
+    frame: Frame, shape: tuple[int, ...], ends: bytes
+) -> tuple[Integers, Floats, Floats]:
+    """Each ray's nodes, their shares in its mean, and its length. All bands ask for the same."""
+    points, lengths_km = great_circles(np.frombuffer(ends).reshape(-1, 2, 3))
+    nodes, shares = neighbours(*frame.places(points, shape), shape)
+    by_ray = len(points), POINTS_PER_RAY * nodes.shape[-1]
+    return nodes.reshape(by_ray), shares.reshape(by_ray) / POINTS_PER_RAY, lengths_km
 
 
 def coherent_length_km(lengths_km: Floats, correlation_km: float) -> Floats:

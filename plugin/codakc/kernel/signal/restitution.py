@@ -32,9 +32,9 @@ def restitute(counts: Trace, response: Response, instrument: Instrument) -> Trac
 
 
 def restitute_with_lines(
-    counts: Trace, response: Response, instrument: Instrument
+    counts: Trace, response: Response, instrument: Instrument, *, is_rough: bool = False
 ) -> tuple[Trace, Lines]:
-    """The same, and its spectrum."""
+    """The same, and its spectrum. A rough motion has single precision: enough to look for flaws."""
     if counts.rate_hz < instrument.least_input_rate_hz:
         raise RejectionError(
             Reason.BAD_SAMPLE_RATE,
@@ -60,8 +60,11 @@ def restitute_with_lines(
     spectrum = _low_spectrum(padded, kept_length)
     spectrum *= _transfer(response, instrument, duration_s, kept_length)
     rate_hz = output_length / duration_s
-    motion = np.fft.irfft(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
-    motion *= output_length / input_length
+    # Single precision holds only a limited range, so the spectrum goes through at a size of one.
+    size = (float(np.abs(spectrum[::16]).max()) or 1.0) if is_rough else 1.0
+    scaled = (spectrum * (1 / size)).astype(np.complex64) if is_rough else spectrum
+    motion = np.fft.irfft(scaled, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
+    motion = motion * np.float64(size * output_length / input_length)
     _require_plausible(counts, response, motion)
     lines = Lines(counts.start_s, duration_s, spectrum, 1 / input_length)
     return Trace(counts.start_s, rate_hz, motion), lines

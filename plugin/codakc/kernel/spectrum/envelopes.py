@@ -190,7 +190,7 @@ class EnvelopeReader:
                 Reason.RECORD_TOO_SHORT, f"{channel.code} ends at {counts.end_s:.0f} s, before S"
             )
         velocity, lines = restitute_with_lines(
-            counts, verdict.response, _Broadband(bands[-1].high_hz)
+            counts, verdict.response, _Broadband(bands[-1].high_hz), is_rough=True
         )
         flaws += find_count_flaws(counts, channel, velocity)
         noise_edges_s = np.arange(math.floor(counts.start_s), edges_s[0])
