@@ -67,7 +67,11 @@ def neighbours(rows: Floats, columns: Floats, shape: tuple[int, ...]) -> tuple[I
 
 def interpolated(table: Floats, rows: Floats, columns: Floats, outside: float = 0.0) -> Floats:
     """Bilinear between the nodes, and passing to ``outside`` beyond them."""
-    nodes, shares = neighbours(rows, columns, table.shape)
+    return blended(table, *neighbours(rows, columns, table.shape), outside)
+
+
+def blended(table: Floats, nodes: Integers, shares: Floats, outside: float) -> Floats:
+    """The table at points whose ``neighbours`` are known."""
     return np.asarray(outside + ((table.ravel() - outside)[nodes] * shares).sum(axis=-1))
 
 

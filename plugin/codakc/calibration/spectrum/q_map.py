@@ -9,8 +9,8 @@ import numpy as np
 
 from codakc.arrays import Floats, Integers
 from codakc.calibration.spectrum.grid import (
-    POINTS_PER_RAY,
     Frame,
+    blended,
     great_circles,
     neighbours,
     ray_ends,
@@ -57,7 +57,7 @@ class MappedPath:
 
     def _along(self, table: Floats, ends: Floats, outside: float) -> tuple[Floats, Floats]:
         nodes, shares, lengths_km = _crossings(self.frame, table.shape, ends.tobytes())
-        return outside + ((table.ravel() - outside)[nodes] * shares).sum(axis=1), lengths_km
+        return blended(table, nodes, shares, outside).mean(axis=1), lengths_km
 
     @classmethod
     def read(cls, field: Field) -> "MappedPath":
@@ -79,11 +79,9 @@ class MappedPath:
 def _crossings(
     frame: Frame, shape: tuple[int, ...], ends: bytes
 ) -> tuple[Integers, Floats, Floats]:
-    """Each ray's nodes, their shares in its mean, and its length. All bands ask for the same."""
+    """The neighbours along each ray, and its length. All bands ask for the same."""
     points, lengths_km = great_circles(np.frombuffer(ends).reshape(-1, 2, 3))
-    nodes, shares = neighbours(*frame.places(points, shape), shape)
-    by_ray = len(points), POINTS_PER_RAY * nodes.shape[-1]
-    return nodes.reshape(by_ray), shares.reshape(by_ray) / POINTS_PER_RAY, lengths_km
+    return *neighbours(*frame.places(points, shape), shape), lengths_km
 
 
 def coherent_length_km(lengths_km: Floats, correlation_km: float) -> Floats:

@@ -10,7 +10,7 @@ from codakc.fitting.energy_class.solution import Solution
 from codakc.kernel.energy_class.scales.blocks import BLOCK_S
 from codakc.kernel.energy_class.station_class import CLASS_PER_LG_AMPLITUDE
 
-# In class units. At this length, 99 % of the cut windows stay within 0.1 of the whole one.
+# In class units. A normal error of this size stays within 0.1 in 99 % of the cut windows.
 MOST_CUT_SIGMA = 0.04
 READINGS = (2, 3, 4, 5)
 LEAST_ENVELOPES = 10

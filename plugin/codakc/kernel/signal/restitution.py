@@ -60,14 +60,19 @@ def restitute_with_lines(
     spectrum = _low_spectrum(padded, kept_length)
     spectrum *= _transfer(response, instrument, duration_s, kept_length)
     rate_hz = output_length / duration_s
-    # Single precision holds only a limited range, so the spectrum goes through at a size of one.
-    size = (float(np.abs(spectrum[::16]).max()) or 1.0) if is_rough else 1.0
-    scaled = (spectrum * (1 / size)).astype(np.complex64) if is_rough else spectrum
-    motion = np.fft.irfft(scaled, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
-    motion = motion * np.float64(size * output_length / input_length)
+    inverse = _rough_irfft if is_rough else np.fft.irfft
+    motion = inverse(spectrum, output_length)[: math.ceil(length * rate_hz / counts.rate_hz)]
+    motion *= output_length / input_length
     _require_plausible(counts, response, motion)
     lines = Lines(counts.start_s, duration_s, spectrum, 1 / input_length)
     return Trace(counts.start_s, rate_hz, motion), lines
+
+
+def _rough_irfft(spectrum: Complexes, length: int) -> Floats:
+    """Single precision holds only a limited range, so the spectrum passes at a size of one."""
+    size = float(np.abs(spectrum[::16]).max()) or 1.0
+    scaled = (spectrum * (1 / size)).astype(np.complex64)
+    return np.asarray(np.fft.irfft(scaled, length) * np.float64(size))
 
 
 def _low_spectrum(values: Floats, kept_length: int) -> Complexes:

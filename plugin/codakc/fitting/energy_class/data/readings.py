@@ -10,7 +10,7 @@ from codakc.arrays import Flags, Floats, Integers
 from codakc.calibration.energy_class.model import PeakReading
 from codakc.errors import InputError
 from codakc.fitting.energy_class.data.habits import Habits
-from codakc.kernel.energy_class.scales.blocks import BLOCK_S, block_weights
+from codakc.kernel.energy_class.scales.blocks import BLOCK_S, block_weights, effective_count
 from codakc.kernel.energy_class.scales.methods import METHODS
 from codakc.kernel.signal.averages import group_means
 from codakc.kernel.signal.records import Origin, Site
@@ -72,15 +72,11 @@ class Readings:
         return np.asarray(np.arange(len(self.envelope)) - firsts[self.envelope])
 
     @cached_property
-    def weights(self) -> Floats:
-        """Each reading's weight in the level of its envelope."""
-        return block_weights(self.places, self.half_weight_s)
-
-    @cached_property
     def effective_sizes(self) -> Floats:
         """How many readings of equal weight each envelope's level is worth."""
-        sums, squares = (np.bincount(self.envelope, self.weights**power) for power in (1, 2))
-        return np.asarray(sums**2 / squares)
+        sizes, of_envelopes = np.unique(self.sizes, return_inverse=True)
+        counts = [effective_count(size, self.half_weight_s) for size in sizes.tolist()]
+        return np.array(counts, dtype=float)[of_envelopes]
 
     @cached_property
     def record(self) -> Integers:
@@ -113,7 +109,8 @@ class Readings:
 
     def weighted_means(self, values: Floats) -> Floats:
         """The mean of each envelope's values, with the weights of a full window."""
-        return group_means(self.envelope, values, self.weights, len(self.event))
+        weights = block_weights(self.places, self.half_weight_s)
+        return group_means(self.envelope, values, weights, len(self.event))
 
     def envelope_levels(self, values: Floats) -> Floats:
         """Each envelope's lg Ac100 from those of its readings, as the kernel takes it.
